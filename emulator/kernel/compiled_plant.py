@@ -18,7 +18,9 @@ from emulator.kernel.loop_context import LoopContext, WatchedSignals, WatchMask
 from emulator.kernel.memory_layout import MemoryLayout, aligned_zeros
 from emulator.kernel.scalar_codegen import ScalarScan, ScanIr, scalar_cycles
 from emulator.kernel.simd import avx
+from ladder.lowering.ir import Lowering
 from ladder.lowering.netlist import Netlist
+from ladder.lowering.to_ir import lower
 from ladder.lowering.to_netlist import flatten
 from ladder.model.plant import Plant
 
@@ -117,15 +119,18 @@ class CompiledPlant:
         return marshal.dumps((net.scan, nodes, cells, net.updates, self.layout.offsets), 2)
 
 
-_programs = WeakKeyDictionary[Plant, dict[tuple[bool, jit.Target], CompiledPlant]]()
+_programs = WeakKeyDictionary[Plant, dict[tuple[bool, Lowering, jit.Target], CompiledPlant]]()
 
 
-def compile_plant(plant: Plant, forceable: bool = False) -> CompiledPlant:
+def compile_plant(
+    plant: Plant, forceable: bool = False, lowering: Lowering = lower
+) -> CompiledPlant:
     """A `forceable` one is slower: each tag has a flag that blocks the rungs' writes to it."""
-    known, key = _programs.setdefault(plant, {}), (forceable, jit.host())
+    known, key = _programs.setdefault(plant, {}), (forceable, lowering, jit.host())
     if key not in known:
-        like = compile_plant(plant).layout if forceable else None
-        known[key] = CompiledPlant(flatten(plant, forceable=forceable), jit.host(), like)
+        like = compile_plant(plant, lowering=lowering).layout if forceable else None
+        netlist = flatten(plant, forceable=forceable, lowering=lowering)
+        known[key] = CompiledPlant(netlist, jit.host(), like)
     return known[key]
 
 

@@ -12,7 +12,9 @@ from emulator.kernel.compiled_plant import CompiledPlant, CompiledScan, compile_
 from emulator.kernel.loop_context import CopyTable, LoopContext, TransitionCache, WatchedSignals
 from emulator.kernel.memory_layout import Bytes, aligned_zeros, cell_of, preset_of
 from emulator.signal_table import SCAN, Rows, columns, row_type
+from ladder.lowering.ir import Lowering
 from ladder.lowering.symbolic_state import FORCED
+from ladder.lowering.to_ir import lower
 from ladder.model.plant import Alarm, Plant
 from ladder.model.types import Value
 
@@ -27,14 +29,22 @@ class KernelEngine(Engine):
 
     The plant always runs as machine code. `compiled` picks optimised code (True), unoptimised code
     that compiles quickly (False), or whichever suits the length of the run (None).
+    `lowering` is applied to the main program and each block. `read` gives its sticky variables too.
     """
 
-    def __init__(self, plant: Plant, skip: bool = True, compiled: bool | None = None) -> None:
+    def __init__(
+        self,
+        plant: Plant,
+        skip: bool = True,
+        compiled: bool | None = None,
+        lowering: Lowering = lower,
+    ) -> None:
         super().__init__(plant)
         self.skip = skip
         self.compiled = compiled
+        self._lowering = lowering
         self.scans_worked = 0  # scans that were executed, not fast-forwarded
-        self._unforced = self._program = compile_plant(plant)
+        self._unforced = self._program = compile_plant(plant, lowering=lowering)
         self._layout = self._unforced.layout
         self._state = aligned_zeros(self._layout.saved)
         self._state[:] = self._unforced.initial
@@ -113,7 +123,7 @@ class KernelEngine(Engine):
         """Compile or load the machine code now. Otherwise the first run does it."""
         forced = frozenset(self.forced & self._unforced.written)
         if self._scan is None or forced != self._flagged:
-            self._use(compile_plant(self.plant, forceable=True) if forced else self._unforced)
+            self._use(compile_plant(self.plant, bool(forced), self._lowering))
             for name in forced:
                 self._state[self._program.layout.slots[FORCED + name].offset] = 1
             self._flagged = forced

@@ -7,8 +7,8 @@ Boxes and calls stay recognisable, so that text made from it stays readable.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from typing import TypeAlias, assert_never
 
 from ladder.model.elements import Box, Call, Clear
@@ -69,6 +69,7 @@ class GeneratedVariable:
     name: str
     type: Type
     remembers: bool  # beyond its own rung; otherwise it is written just before it is read
+    sticky: bool = False  # it remembers, even through a power cycle or a `Clear` of its instance
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,11 @@ class LoweredCircuit:
     circuit: Circuit
     variables: tuple[GeneratedVariable, ...]
     body: IrBody
+    # The body of each subroutine. These same statements stand inside each rung that runs it.
+    subroutines: dict[str, IrBody] = field(default_factory=dict)
+
+
+Lowering: TypeAlias = Callable[[Circuit], LoweredCircuit]
 
 
 def walk_ir(body: IrBody) -> Iterator[IrStatement]:

@@ -38,7 +38,7 @@ def lower(circuit: Circuit, havoc: bool = False) -> ir.LoweredCircuit:
     for number, (name, rungs) in enumerate(circuit.subroutines.items(), 1):
         subroutines[name] = _Routine(code, subroutines, f"sub{number}_").lower(rungs)
     body = _Routine(code, subroutines, "").lower(circuit.rungs)
-    return ir.LoweredCircuit(circuit, tuple(code.variables.values()), body)
+    return ir.LoweredCircuit(circuit, tuple(code.variables.values()), body, subroutines)
 
 
 def lower_properties(plant: Plant) -> ir.LoweredCircuit:

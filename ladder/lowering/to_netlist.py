@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from typing import assert_never
 
 from ladder import model
@@ -19,12 +19,17 @@ from ladder.model.types import Array, DataType, Type, leaves, step_into
 
 
 def flatten(
-    plant: Plant, forced: Collection[str] = (), forceable: bool = False, havoc: bool = False
+    plant: Plant,
+    forced: Collection[str] = (),
+    forceable: bool = False,
+    havoc: bool = False,
+    lowering: ir.Lowering = lower,
 ) -> Netlist:
     """The field, the rungs and the properties. Writes to the `forced` tags are left out.
 
     `forceable` gives each written tag a cell, FORCED and its name, that shuts writes out.
     `havoc` lets untranslated logic do anything to what it writes, as the GAP cells choose.
+    Without it, `lowering` is applied to the main program and the blocks.
     """
     net = SymbolicState(plant, forced)
     for signal in signals(plant).values():
@@ -34,12 +39,13 @@ def flatten(
             net.forceable[signal.name] = net.current[signal.name]
     if havoc:
         net.add(Cell(GAPS_ACT, Type.BOOL, False, True))
-    blocks = {name: lower(block, havoc) for name, block in plant.blocks.items()}
+        lowering = partial(lower, havoc=True)
+    blocks = {name: lowering(block) for name, block in plant.blocks.items()}
     parts = []
     if plant.field:  # it carries on through a power cycle
         lowered = lower(plant.field, havoc)
         parts.append(_Instance(net, blocks, lowered, "", True, "#field_started", True))
-    for lowered in (lower(plant.main, havoc), lower_properties(plant)):
+    for lowered in (lowering(plant.main), lower_properties(plant)):
         parts.append(_Instance(net, blocks, lowered, "", False, "#started", True))
     views = {name: derive() for name, derive in net.derived.items()}
     net.write_settings()
@@ -86,12 +92,13 @@ class _Instance:
         if started not in net.current:
             net.add(Cell(started, Type.BOOL, False, kept))
         first_cell = len(net.cells)
+        self.sticky = {self.variable_prefix + v.name for v in lowered.variables if v.sticky}
         self._declare_tags()
         self.variables = {v.name: v for v in lowered.variables}
         for variable in lowered.variables:
             name, type = self.variable_prefix + variable.name, variable.type
             if variable.remembers:
-                net.add(Cell(name, type, type.zero, kept))
+                net.add(Cell(name, type, type.zero, kept or variable.sticky))
         self.logic: dict[str, BoxLogic | _Instance] = {}
         once = _run_exactly_once(lowered.body) if every_scan else set()
         held = {s.box.name: s.box for s in lowered.body if isinstance(s, ir.RunBox)}
@@ -101,10 +108,11 @@ class _Instance:
                 logic = box_logic(box.kind)
                 self.logic[box.name] = logic(net, _with_literal(box, inputs), name, keeps, always)
             else:
-                self.logic[box.name] = _Instance(
+                self.logic[box.name] = inner = _Instance(
                     net, blocks, blocks[box.block], f"{name}.", keeps, started, always, box.inputs
                 )
-        self.own_cells = net.cells[first_cell:]
+                self.sticky |= inner.sticky
+        self.own_cells = [cell for cell in net.cells[first_cell:] if cell.name not in self.sticky]
         if GAPS_ACT in net.current:
             gaps = (e for _, e in lowered.circuit.elements() if isinstance(e, model.Untranslated))
             for name in dict.fromkeys(name for gap in gaps for name in gap.boxes):
