@@ -64,6 +64,12 @@ class Engine(ABC):
         that changed any of them. With nothing to record, there are no rows.
         """
 
+    def step(self, stop_on: tuple[str, ...] = ()) -> bool:
+        """Run one scan, and return whether it changed a signal in `stop_on`."""
+        before = [self.read(name) for name in stop_on]
+        self.run(1)
+        return any_changed(before, [self.read(name) for name in stop_on])
+
     @abstractmethod
     def power_cycle(self) -> None:
         """Remove all forces, and reset everything that is not retained to its initial value."""

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from emulator.batch.memory import BlockMemory
 from emulator.batch.netlist_builder import BatchNetlist, InlinedScan, due_cell, expired_cell
-from emulator.kernel.memory_layout import cell_of, preset_of
 from ladder.lowering.netlist import AGE, Netlist, Node
 from ladder.lowering.to_netlist import flatten
 from ladder.model.plant import Plant, Property
@@ -64,7 +63,7 @@ class PlantNetlist:
         names = {s.name for s in known if s.is_named or s.is_tag or s.role is Role.PROPERTY}
         names |= written
         cells = {cell.name: cell for cell in net.cells}
-        self.ages = {name: cells[cell_of(net, name)] for name in names & net.views.keys()}
+        self.ages = {name: cells[_age_cell(name)] for name in names & net.views.keys()}
         self.alarms = {alarm: net.cells[at].name for at, alarm in net.alarms.items()}
         names |= {*self.alarms.values(), *(age.name for age in self.ages.values())}
         self.scan = InlinedScan(self.logic, net, names)
@@ -84,4 +83,14 @@ class PlantNetlist:
             due = named[due_cell(age.name, age.limit)]
             scans = memory.read(named[expired_cell(age.name, age.limit)]).astype(np.int64)
             scans += sum(memory.age(c) for c in memory.program.countdowns if c.due == due)
-        return np.minimum(scans * self.net.scan, preset_of(self.net, name)).astype(np.int32)
+        return np.minimum(scans * self.net.scan, _preset(self.net, name)).astype(np.int32)
+
+
+def _age_cell(elapsed: str) -> str:
+    """The cell from which a plain timer's ET is computed."""
+    return elapsed.removesuffix("ET") + "#age"
+
+
+def _preset(net: Netlist, elapsed: str) -> int:
+    """The preset of a plain timer. The node of its ET is `min(elapsed, preset)`."""
+    return int(net.nodes[net.nodes[net.views[elapsed]].args[1]].value)
