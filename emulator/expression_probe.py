@@ -27,7 +27,7 @@ def signals_in(expr: Expr, engine: Engine) -> list[str]:
     """The signals that `expr` may read, left to right."""
     known, names = signals(engine.plant), []
     for ref in refs(expr):
-        if ref.fixed_name in known:
+        if ref.fixed_name and ref.fixed_name in known:
             names.append(ref.fixed_name)
         else:
             names += [name for name in known if name.startswith((f"{ref.name}[", f"{ref.name}."))]

@@ -6,9 +6,9 @@ infers a type. Nodes compare by identity: two uses of `rising(x)` are two edges.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import takewhile
 from typing import ClassVar, TypeAlias, assert_never
 
 from ladder.model.types import DataType, Type, Value
@@ -18,6 +18,8 @@ LOGIC = ("or", "xor", "and")
 COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
 SHIFTS = ("shl", "shr", "rol", "ror")
 MATHS = ("sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "ln", "log", "exp")
+
+_SEPARATOR = re.compile(r"[.\[]")
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -54,8 +56,15 @@ class Ref:
     @property
     def fixed_part(self) -> str:
         """The name with its path up to the first variable index."""
-        fixed = takewhile(lambda step: isinstance(step, str | int), self.path)
-        return str(replace(self, path=tuple(fixed)).fixed_name)
+        name = self.name
+        for step in self.path:
+            if isinstance(step, str):
+                name += f".{step}"
+            elif isinstance(step, int):
+                name += f"[{step}]"
+            else:
+                break
+        return name
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -169,7 +178,7 @@ def fixed_place(place: Place) -> str:
 
 def enclosing(name: str) -> list[str]:
     """The name and all that contain it: `buf[2].x` gives `buf`, `buf[2]` and `buf[2].x`."""
-    return [*(name[:at] for at, letter in enumerate(name) if letter in ".["), name]
+    return [name[: found.start()] for found in _SEPARATOR.finditer(name)] + [name]
 
 
 def children(expr: Expr) -> tuple[Expr, ...]:

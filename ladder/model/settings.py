@@ -1,7 +1,10 @@
 """Finds a plant's settings: the values that may be written from outside between two scans."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from ladder.model.elements import (
@@ -27,7 +30,7 @@ from ladder.model.expressions import (
     word_of,
 )
 from ladder.model.plant import Circuit, Plant, Section, SettablePart
-from ladder.model.types import Range, Type, leaves
+from ladder.model.types import DataType, Range, Type, leaves, locate
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,10 +48,103 @@ class Setting:
         return self.signal + ("" if self.bit is None else f".{self.bit}")
 
 
-_known: WeakKeyDictionary[Plant, dict[str, Setting]] = WeakKeyDictionary()
+class SettingGroup(NamedTuple):
+    """A tag, a part of one or a bit, all of whose values are settings."""
+
+    word: str  # its full name, without the bit
+    type: DataType
+    bit: int | None = None
+    range: Range | None = None
+    by_gap: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.word + ("" if self.bit is None else f".{self.bit}")
+
+    def holds(self, name: str) -> bool:
+        """Whether `name`, which begins with the group's own, is that of one of its settings."""
+        found = locate(self.type, name.removeprefix(self.name))
+        return found is not None and isinstance(found[0], Type)
 
 
-def settings(plant: Plant) -> dict[str, Setting]:
+class Settings(Mapping[str, Setting]):
+    """A lookup costs the same for an array of any size. Only iteration visits every element."""
+
+    def __init__(self, groups: list[SettingGroup], changed: set[str]) -> None:
+        """`groups` may overlap. `changed` names all that the rungs can change."""
+        self.groups = groups
+        self._changed = changed
+        self._by_name: dict[str, list[tuple[int, SettingGroup]]] = {}
+        for position, group in enumerate(groups):
+            self._by_name.setdefault(group.name, []).append((position, group))
+        self._gap_words = {group.word for group in groups if group.by_gap}
+
+    def __getitem__(self, name: str) -> Setting:
+        around = enclosing(name)
+        found = sorted(each for outer in around for each in self._by_name.get(outer, ()))
+        groups = [group for _, group in found if group.holds(name)]
+        if not groups:
+            raise KeyError(name)
+        bit = groups[0].bit
+        signal = name if bit is None else groups[0].word
+        if bit is not None and signal in self:
+            raise KeyError(name)
+        range = next((group.range for group in reversed(groups) if group.range), None)
+        by_gap = name in self._gap_words or any(group.by_gap for group in groups)
+        return Setting(signal, bit, range, not self._changed.isdisjoint(around), by_gap)
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and super().__contains__(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __bool__(self) -> bool:
+        return bool(self.groups)
+
+    def bits_of(self, signal: str) -> list[str]:
+        """The names of the bits that are settings, in a word that is not one as a whole."""
+        bits = (g.name for g in self.groups if g.word == signal and g.bit is not None)
+        return [name for name in dict.fromkeys(bits) if name in self]
+
+    def bits_and_shared(self) -> list[Setting]:
+        """Those that are one bit or that the rungs change too, without visiting the others."""
+        changed_inside = defaultdict[str, list[str]](list)
+        for name in self._changed:
+            for outer in enclosing(name)[:-1]:
+                changed_inside[outer].append(name.removeprefix(outer))
+        names: list[str] = []
+        for group in self.groups:
+            if group.bit is not None or not self._changed.isdisjoint(enclosing(group.word)):
+                names += self._names_in(group)
+            else:
+                names += _leaves_at(changed_inside[group.word], group)
+        return [self[name] for name in dict.fromkeys(names)]
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return list(dict.fromkeys(name for group in self.groups for name in self._names_in(group)))
+
+    def _names_in(self, group: SettingGroup) -> list[str]:
+        if group.bit is None:
+            return [name for name, _ in leaves(group.type, group.word)]
+        return [] if group.word in self else [group.name]
+
+
+def _leaves_at(paths: list[str], group: SettingGroup) -> Iterator[str]:
+    """The names of the values under those paths into the group, in the group's order."""
+    parts = [(path, *found) for path in paths if (found := locate(group.type, path))]
+    for path, type, _ in sorted(parts, key=lambda part: part[2]):
+        yield from (name for name, _ in leaves(type, group.word + path))
+
+
+_known: WeakKeyDictionary[Plant, Settings] = WeakKeyDictionary()
+
+
+def settings(plant: Plant) -> Settings:
     """By name, like `stop_level`, `recipe[2].heat`, `commands.3` or `pump1.manual`.
 
     Besides those that are declared, there are the addressed tags and bits that the rungs only
@@ -56,23 +152,9 @@ def settings(plant: Plant) -> dict[str, Setting]:
     """
     if plant not in _known:
         usage = Usage(plant)
-        found: dict[str, Setting] = {}
-        in_gaps = [*_written_by_gaps(plant)] if plant.gaps else []
-        for setting in (*_addressed(plant, usage), *in_gaps, *_declared(plant, plant.main, "")):
-            earlier = found.get(setting.name, setting)
-            found[setting.name] = replace(earlier, range=setting.range or earlier.range)
-        changed = set(usage.changed()) if found else set()
-        by_gap = {part for s in in_gaps for part in (s.name, s.signal)}
-        _known[plant] = {
-            name: replace(
-                setting,
-                is_shared=not changed.isdisjoint(enclosing(setting.signal)),
-                by_gap=name in by_gap,
-            )
-            for name, setting in found.items()
-            if setting.bit is None or setting.signal not in found
-            if not _is_input(plant, setting)
-        }
+        found = (*_addressed(plant, usage), *_written_by_gaps(plant), *_declared(plant, plant.main))
+        groups = [group for group in found if not _is_input(plant, group)]
+        _known[plant] = Settings(groups, set(usage.changed()) if groups else set())
     return _known[plant]
 
 
@@ -141,46 +223,43 @@ def _running(circuit: Circuit) -> Iterator[Element]:
                 pending.append(circuit.subroutines[element.name])
 
 
-def _declared(plant: Plant, circuit: Circuit, prefix: str) -> Iterator[Setting]:
+def _declared(plant: Plant, circuit: Circuit, prefix: str = "") -> Iterator[SettingGroup]:
     for tag in circuit.section(Section.SETTING):
-        yield from _values_of(Ref(tag.name, tag.type), prefix, tag.range)
+        yield SettingGroup(prefix + tag.name, tag.type, range=tag.range)
     for call in circuit.calls:
         yield from _declared(plant, plant.blocks[call.block], f"{prefix}{call.name}.")
     for part in circuit.settable_parts:
-        yield from _values_of(part.place, prefix, part.range)
+        yield _group(part.place, prefix, part.range)
 
 
-def _addressed(plant: Plant, usage: Usage) -> Iterator[Setting]:
+def _addressed(plant: Plant, usage: Usage) -> Iterator[SettingGroup]:
     main = plant.main
     if addressed := [tag for tag in main.tags.values() if tag.at.startswith(("%M", "%Q"))]:
         only_read = {ref.name for ref in usage.read(main)} - set(map(root, usage.written(main)))
-        yield from (Setting(t.name, None, t.range) for t in addressed if t.name in only_read)
+        whole = (tag for tag in addressed if tag.name in only_read)
+        yield from (SettingGroup(tag.name, tag.type, range=tag.range) for tag in whole)
         # A word that is shared with a panel often holds commands beside the rungs' status bits.
         words = {tag.name for tag in addressed} - only_read
-        bits = (bit for bit in usage.bits_only_read(main) if bit.word.name in words)
-        yield from (Setting(bit.word.name, bit.index) for bit in bits)
+        yield from (_group(bit) for bit in usage.bits_only_read(main) if bit.word.name in words)
 
 
-def _written_by_gaps(plant: Plant) -> Iterator[Setting]:
+def _written_by_gaps(plant: Plant) -> Iterator[SettingGroup]:
     gaps = Usage(plant, _gap_targets)
-    for prefix, circuit in plant.instances():
+    for prefix, circuit in plant.instances() if plant.gaps else ():
         for place in gaps.written(circuit):
             if (tag := circuit.tags.get(root(place))) and tag.section is not Section.IN_OUT:
-                yield from _values_of(place, prefix, None if isinstance(place, Bit) else tag.range)
+                yield _group(place, prefix, tag.range)._replace(by_gap=True)
 
 
-def _values_of(place: Place, prefix: str, range: Range | None) -> Iterator[Setting]:
-    word = word_of(place)
+def _group(place: Place, prefix: str = "", range: Range | None = None) -> SettingGroup:
+    name = prefix + word_of(place).fixed_part
     if isinstance(place, Bit):
-        assert isinstance(word.type, Type)
-        yield Setting(prefix + word.fixed_part, place.index)
-    else:
-        for name, _ in leaves(word.type, prefix + word.fixed_part):
-            yield Setting(name, None, range)
+        return SettingGroup(name, Type.BOOL, place.index)
+    return SettingGroup(name, place.type, range=range)
 
 
-def _is_input(plant: Plant, setting: Setting) -> bool:
-    tag = plant.main.tags.get(enclosing(setting.signal)[0])
+def _is_input(plant: Plant, group: SettingGroup) -> bool:
+    tag = plant.main.tags.get(enclosing(group.word)[0])
     return tag is not None and tag.section is Section.INPUT
 
 

@@ -1,8 +1,9 @@
 """Lists a plant's signals: each elementary value, under the name that all engines use for it."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, ValuesView
+from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -10,8 +11,8 @@ from ladder.model.elements import Box, is_generated
 from ladder.model.expressions import Bit, Place, enclosing, word_of
 from ladder.model.literals import show, show_range
 from ladder.model.plant import Circuit, Plant, Section
-from ladder.model.settings import settings
-from ladder.model.types import Range, Type, Value, leaves
+from ladder.model.settings import Setting, settings
+from ladder.model.types import DataType, Range, Type, Value, leaves, locate
 from ladder.source.diagnostics import error
 from ladder.source.spans import Span
 
@@ -25,6 +26,9 @@ class Role(Enum):
     INNER = "inner"  # a box's output, or anything inside an instance of a block
     PROPERTY = "property"
     WRITE_PORT = "write port"  # see `WritePort`
+
+
+TAG_ROLES = (Role.INPUT, Role.DRIVEN, Role.OUTPUT, Role.SETTING, Role.LOCAL)
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +45,7 @@ class Signal:
     @property
     def is_tag(self) -> bool:
         """Tags are what traces hold and what can be forced."""
-        return self.role not in (Role.INNER, Role.PROPERTY, Role.WRITE_PORT)
+        return self.role in TAG_ROLES
 
     @property
     def is_named(self) -> bool:
@@ -119,21 +123,120 @@ _ROLES = {
     Section.SETTING: Role.SETTING,
     Section.LOCAL: Role.LOCAL,
 }
-_known: WeakKeyDictionary[Plant, dict[str, Signal]] = WeakKeyDictionary()
+_ENABLE, _DATA = "#write:", "#data:"  # a write port's signals are named after its setting
 
 
-def signals(plant: Plant) -> dict[str, Signal]:
-    """Tags first, in their declared order. A block's in-out pins hold nothing between calls."""
+class SignalGroup(NamedTuple):
+    """A tag with all the signals inside it, a box's output or a property's signal."""
+
+    name: str
+    type: DataType
+    initials: tuple[Value, ...]  # one for each of `leaves(type)`
+    role: Role  # INPUT also if the field drives it, because that can differ between elements
+    kept: bool
+    range: Range | None = None  # as the tag declares it; a part may have its own
+
+
+class Signals(Mapping[str, Signal]):
+    """A plant's signals by name. Tags come first, in their declared order.
+
+    A lookup and `len` cost the same for an array of any size. Only iteration visits every element.
+    A block's in-out pins hold nothing between calls, so they have no signals.
+    """
+
+    def __init__(self, plant: Plant) -> None:
+        # It must not hold the plant itself, which `_known` could then never free.
+        groups = sorted(_groups(plant), key=lambda group: group.role not in TAG_ROLES)
+        self.groups = {group.name: group for group in groups}
+        self._driven = plant.driven_inputs
+        self._settings = settings(plant)
+        self._found: dict[str, Signal] = {}
+        # A part of an input gets its range under `settings:` too, though it is no setting.
+        parts = [(word_of(p.place).fixed_part, p.range) for p in plant.main.settable_parts]
+        parts += [(group.word, group.range) for group in self._settings.groups]
+        self._ranges = {name: (rank, range) for rank, (name, range) in enumerate(parts) if range}
+        self._have_ranges = {outer for name in self._ranges for outer in enclosing(name)}
+
+    def __getitem__(self, name: str) -> Signal:
+        if name not in self._found:
+            is_port = name.startswith((_ENABLE, _DATA))
+            self._found[name] = self._port_signal(name) if is_port else self._stored_signal(name)
+        return self._found[name]
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and super().__contains__(name)
+
+    def __len__(self) -> int:
+        return sum(group.type.size for group in self.groups.values()) + 2 * len(self.write_ports)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._all)
+
+    def values(self) -> ValuesView[Signal]:
+        return self._all.values()
+
+    def items(self) -> ItemsView[str, Signal]:
+        return self._all.items()
+
+    def with_role(self, *roles: Role) -> Iterator[Signal]:
+        """In order, without visiting the tags that have another role."""
+        for group in self.groups.values():
+            if group.role in roles or (group.role is Role.INPUT and Role.DRIVEN in roles):
+                yield from (signal for signal in self.in_group(group) if signal.role in roles)
+        if Role.WRITE_PORT in roles:
+            yield from (signal for port in self.write_ports for signal in (port.enable, port.data))
+
+    def in_group(self, group: SignalGroup) -> Iterator[Signal]:
+        parts = leaves(group.type, group.name)
+        for (name, type), initial in zip(parts, group.initials, strict=True):
+            yield self._signal(group, name, type, initial)
+
+    @cached_property
+    def write_ports(self) -> list[WritePort]:
+        return [self._port(setting) for setting in self._settings.bits_and_shared()]
+
+    @cached_property
+    def _all(self) -> dict[str, Signal]:
+        self._found = {signal.name: signal for signal in self.with_role(*Role)}
+        return self._found
+
+    def _stored_signal(self, name: str) -> Signal:
+        for outer in enclosing(name):
+            if group := self.groups.get(outer):
+                match locate(group.type, name.removeprefix(outer)):
+                    case (Type() as type, offset):
+                        return self._signal(group, name, type, group.initials[offset])
+        raise KeyError(name)
+
+    def _signal(self, group: SignalGroup, name: str, type: Type, initial: Value) -> Signal:
+        role, range = group.role, group.range
+        if self._driven and role is Role.INPUT and not self._driven.isdisjoint(enclosing(name)):
+            role = Role.DRIVEN
+        if group.name in self._have_ranges:
+            given = (self._ranges[outer] for outer in enclosing(name) if outer in self._ranges)
+            _, range = max(given, default=(0, range))
+        return Signal(name, type, initial, role, group.kept, range)
+
+    def _port_signal(self, name: str) -> Signal:
+        setting = self._settings.get(name.partition(":")[2])
+        if not setting or not (setting.is_shared or setting.bit is not None):
+            raise KeyError(name)
+        port = self._port(setting)
+        return port.enable if name.startswith(_ENABLE) else port.data
+
+    def _port(self, setting: Setting) -> WritePort:
+        part, role = SignalPart(self[setting.signal], setting.bit), Role.WRITE_PORT
+        enable = Signal(_ENABLE + setting.name, Type.BOOL, False, role, True)
+        data = Signal(_DATA + setting.name, part.type, part.initial, role, True, setting.range)
+        return WritePort(part, enable, data)
+
+
+_known: WeakKeyDictionary[Plant, Signals] = WeakKeyDictionary()
+
+
+def signals(plant: Plant) -> Signals:
     if plant not in _known:
-        found = [*_of_circuit(plant, plant.main, "", kept=False)]
-        if plant.field:
-            found += _of_circuit(plant, plant.field, "", kept=True)
-        for prop in plant.properties:
-            found.append(Signal(prop.signal, Type.BOOL, prop.claim.quiet, Role.PROPERTY, False))
-        known = {s.name: s for s in sorted(found, key=lambda s: not s.is_tag)}
-        known |= {name: replace(known[name], range=range) for name, range in _part_ranges(plant)}
-        ports = [*_write_ports(plant, known)]
-        _known[plant] = known | {s.name: s for port in ports for s in (port.enable, port.data)}
+        _known[plant] = Signals(plant)
     return _known[plant]
 
 
@@ -144,7 +247,7 @@ def initial_of(plant: Plant, place: Place) -> Value:
 
 
 def write_ports(plant: Plant) -> list[WritePort]:
-    return [*_write_ports(plant, signals(plant))]
+    return [*signals(plant).write_ports]
 
 
 def write_settings(
@@ -158,7 +261,7 @@ def write_settings(
 
 
 def tag_names(plant: Plant) -> list[str]:
-    return [signal.name for signal in signals(plant).values() if signal.is_tag]
+    return [signal.name for signal in signals(plant).with_role(*TAG_ROLES)]
 
 
 def free_inputs(plant: Plant) -> list[Signal]:
@@ -166,47 +269,38 @@ def free_inputs(plant: Plant) -> list[Signal]:
 
     Those are the inputs that the field leaves alone, and each setting or its write port.
     """
-    direct = {name for name, s in settings(plant).items() if s.bit is None and not s.is_shared}
-    return [
+    known, settable = signals(plant), settings(plant)
+    direct = {name for name, s in settable.items() if s.bit is None and not s.is_shared}
+    with_settings = {outer for group in settable.groups for outer in enclosing(group.word)}
+    found = (
         signal
-        for signal in signals(plant).values()
-        if signal.role in (Role.INPUT, Role.WRITE_PORT) or signal.name in direct
-    ]
+        for group in known.groups.values()
+        if group.role is Role.INPUT or group.name in with_settings
+        for signal in known.in_group(group)
+        if signal.role is Role.INPUT or signal.name in direct
+    )
+    return [*found, *known.with_role(Role.WRITE_PORT)]
 
 
-def _part_ranges(plant: Plant) -> Iterator[tuple[str, Range]]:
-    """A part of an input gets its range under `settings:` too."""
-    for part in plant.main.settable_parts:
-        if part.range:
-            names = leaves(part.place.type, word_of(part.place).fixed_part)
-            yield from ((name, part.range) for name, _ in names)
-    yield from ((name, s.range) for name, s in settings(plant).items() if s.range)
+def _groups(plant: Plant) -> Iterator[SignalGroup]:
+    yield from _of_circuit(plant, plant.main, "", kept=False)
+    if plant.field:
+        yield from _of_circuit(plant, plant.field, "", kept=True)
+    for prop in plant.properties:
+        yield SignalGroup(prop.signal, Type.BOOL, (prop.claim.quiet,), Role.PROPERTY, False)
 
 
-def _write_ports(plant: Plant, known: Mapping[str, Signal]) -> Iterator[WritePort]:
-    for name, setting in settings(plant).items():
-        if setting.is_shared or setting.bit is not None:
-            part = SignalPart(known[setting.signal], setting.bit)
-            enable = Signal(f"#write:{name}", Type.BOOL, False, Role.WRITE_PORT, True)
-            data = replace(enable, name=f"#data:{name}", type=part.type, initial=part.initial)
-            yield WritePort(part, enable, replace(data, range=setting.range))
-
-
-def _of_circuit(plant: Plant, circuit: Circuit, prefix: str, kept: bool) -> Iterator[Signal]:
+def _of_circuit(plant: Plant, circuit: Circuit, prefix: str, kept: bool) -> Iterator[SignalGroup]:
     for tag in circuit.tags.values():
-        if tag.section is Section.IN_OUT:
-            continue
-        role = Role.INNER if prefix else _ROLES[tag.section]
-        keeps = kept or tag.retain or role is Role.INPUT
-        parts = leaves(tag.type, prefix + tag.name)
-        for (name, type), initial in zip(parts, tag.initials, strict=True):
-            is_driven = role is Role.INPUT and not plant.driven_inputs.isdisjoint(enclosing(name))
-            yield Signal(name, type, initial, Role.DRIVEN if is_driven else role, keeps, tag.range)
+        if tag.section is not Section.IN_OUT:
+            role = Role.INNER if prefix else _ROLES[tag.section]
+            keeps = kept or tag.retain or role is Role.INPUT
+            yield SignalGroup(prefix + tag.name, tag.type, tag.initials, role, keeps, tag.range)
     for box in circuit.boxes.values():
         inside, keeps = f"{prefix}{box.name}.", kept or box.retain
         if isinstance(box, Box):
             for output, type in box.kind.outputs.items():
                 initial = box.kind.starts_true(output) or type.zero
-                yield Signal(inside + output, type, initial, Role.INNER, keeps)
+                yield SignalGroup(inside + output, type, (initial,), Role.INNER, keeps)
         else:
             yield from _of_circuit(plant, plant.blocks[box.block], inside, keeps)

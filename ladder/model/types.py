@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import TypeAlias
 
 # BOOL is bool, the reals are float, and the integers and TIME (milliseconds) are int.
@@ -99,11 +100,17 @@ class Structure:
         starts = accumulate((member.type.size for member in self.members), initial=0)
         return {member.name.lower(): (member.type, next(starts)) for member in self.members}
 
+    @cached_property
+    def member_names(self) -> frozenset[str]:
+        return frozenset(member.name for member in self.members)
+
     def __str__(self) -> str:
         return self.name
 
 
 DataType: TypeAlias = Type | Array | Structure
+
+_STEP = re.compile(r"\[(0|-?[1-9][0-9]{0,8})\]|\.([^.\[]+)")
 
 
 def leaves(type: DataType, name: str = "") -> Iterator[tuple[str, Type]]:
@@ -118,6 +125,25 @@ def leaves(type: DataType, name: str = "") -> Iterator[tuple[str, Type]]:
             yield from leaves(member.type, f"{name}.{member.name}")
 
 
+def locate(type: DataType, path: str) -> tuple[DataType, int] | None:
+    """The type of the part at a path like `[2].speed`, and how many values stand before it.
+
+    None if there is no such part, or if the path is not spelt as `leaves` spells it.
+    """
+    offset = at = 0
+    while step := _STEP.match(path, at):
+        index, member = step.groups()
+        if isinstance(type, Array) and index and int(index) in type.indices:
+            start = (int(index) - type.low) * type.element.size
+            type = type.element
+        elif isinstance(type, Structure) and member in type.member_names:
+            type, start = type.layout[member.lower()]
+        else:
+            return None
+        offset, at = offset + start, step.end()
+    return (type, offset) if at == len(path) else None
+
+
 def step_into(type: DataType, step: object) -> DataType:
     """The type of that member of a structure, or of any element of an array."""
     assert not isinstance(type, Type)
@@ -129,4 +155,4 @@ def default_initials(type: DataType) -> tuple[Value, ...]:
         return (type.zero,)
     if isinstance(type, Array):
         return default_initials(type.element) * len(type.indices)
-    return tuple(value for member in type.members for value in member.initials)
+    return tuple(chain.from_iterable(member.initials for member in type.members))
