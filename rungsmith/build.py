@@ -21,7 +21,7 @@ from rungsmith.verify.crosscheck.check import crosscheck
 from rungsmith.verify.crosscheck.result import Crosscheck
 from rungsmith.verify.proof.report import ProofReport, ProofResult, prove
 from rungsmith.verify.proof.verdicts import Answer
-from rungsmith.verify.testing.coverage_report import CoverageReport, measure
+from rungsmith.verify.testing.coverage_report import CoverageReport, empty_reports
 from rungsmith.verify.testing.results import ScenarioResult, run_scenario
 from rungsmith.verify.verdict_assumptions import Assumptions
 
@@ -90,12 +90,12 @@ def run_build(
     """Counterexamples are saved in `folder`. Without `prove_seconds`, no proof is tried."""
     files = CounterexampleFiles(plant, folder / f"{file_stem(plant)}-prove", "prove", open_loop)
     verdicts, results, checks = _prove(files, prove_seconds, progress), [], []
+    reports = empty_reports(scenarios)
     with progress("Running scenarios", len(scenarios)) as done:
         for scenario in scenarios:
-            results.append(run_scenario(scenario, trace=True))
+            results.append(run_scenario(scenario, trace=True, coverage=reports.get(scenario.plant)))
             done(len(results))
-    with progress("Measuring coverage", None):
-        coverage = next(iter(measure(scenarios)), None)
+    coverage = next(iter(reports.values()), None)
     for target in (target for target in exports if target in ST_TARGETS):
         replay = folder / f"{file_stem(plant)}-{target}-mismatch.yaml"
         with progress(f"Cross-checking {target}", 1) as done:

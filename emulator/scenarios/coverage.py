@@ -3,25 +3,26 @@
 All instances of a block count together. The field only simulates the machine, and is left out.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, TypeGuard, assert_never
+from typing import Literal, NamedTuple, assert_never
 
-from emulator.scenarios.coverage_engine import ObservedReference
+from emulator.engine import Engine
+from emulator.kernel.engine import KernelEngine
 from emulator.scenarios.player import play
 from ladder import model
+from ladder.lowering.coverage import CoverageLowering
+from ladder.lowering.coverage_flags import Goal
+from ladder.lowering.observability import contacts_in
 from ladder.model.elements import is_generated, walk_elements
-from ladder.model.expressions import LOGIC
 from ladder.model.plant import Plant, Rung
 from ladder.model.scenario import Scenario
 from ladder.model.statements import walk_statements
-from ladder.model.types import Type
 from ladder.model.unparse import unparse
 from ladder.source.spans import Span
 
 Kind = Literal["coil", "contact", "timer"]
 KINDS: tuple[Kind, ...] = ("coil", "contact", "timer")
-Flow = Mapping[tuple[str, model.Expr | model.Element], Any]
 
 
 class Gap(NamedTuple):
@@ -49,16 +50,25 @@ class Coverage:
 
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
-        items: dict[Rung, list[_Item]] = {}
-        self._places: list[tuple[str, Rung, list[_Item]]] = []
-        for prefix, circuit in plant.instances():
-            for rung in circuit.all_rungs:
-                self._places.append((prefix, rung, items.setdefault(rung, list(_items(rung)))))
-        self._items = [item for of_rung in items.values() for item in of_rung]
-        self._analysed: set[tuple[object, ...]] = set()
+        self._lowering = CoverageLowering(plant)
+        circuits = dict.fromkeys(circuit for _, circuit in plant.instances())
+        self._items = [item for c in circuits for rung in c.all_rungs for item in _items(rung)]
 
     def add(self, scenario: Scenario) -> None:
-        play(scenario, ObservedReference(self.plant, self._observe))
+        engine = self.new_engine()
+        play(scenario, engine)
+        self.collect(engine)
+
+    def new_engine(self, skip: bool = True) -> KernelEngine:
+        """An engine whose scans record coverage. Give it to `collect` once it has run."""
+        return KernelEngine(self.plant, skip, lowering=self._lowering)
+
+    def collect(self, engine: Engine) -> None:
+        for item in self._items:
+            for value in [*item.unseen]:
+                flags = self._lowering.flags.get(Goal(item.rung, item.node, value), ())
+                if any(map(engine.read, flags)):
+                    item.unseen.remove(value)
 
     def total(self, kind: Kind) -> int:
         return sum(item.kind == kind for item in self._items)
@@ -74,99 +84,11 @@ class Coverage:
         gaps = (Gap(i.kind, i.rung, i.node.span, _gap_message(i)) for i in self._items if i.unseen)
         return sorted(gaps, key=lambda gap: gap.span[1:])
 
-    def _observe(self, engine: ObservedReference) -> None:
-        flow = engine.memory.flow
-        assert flow is not None
-        for prefix, rung, items in self._places:
-            if (wanted := [i for i in items if i.unseen]) and (prefix, rung.elements[0]) in flow:
-                self._observe_rung(engine, prefix, rung, wanted, flow)
-
-    def _observe_rung(
-        self, engine: ObservedReference, prefix: str, rung: Rung, items: list[_Item], flow: Flow
-    ) -> None:
-        for item in items:
-            if isinstance(item.node, model.Coil):
-                item.unseen.discard(bool(flow[prefix, item.node][0]))
-            elif isinstance(item.node, model.Box) and _expired(engine, prefix, item.node, flow):
-                item.unseen.clear()
-            elif isinstance(item.node, model.If) and (prefix, item.node.condition) in flow:
-                item.unseen.discard(bool(flow[prefix, item.node.condition]))
-        contacts = [(i, i.node) for i in items if isinstance(i.node, model.Expr)]
-        if not contacts:
-            return
-        state = rung, *(flow[prefix, node] for node in _nodes(rung.elements))
-        if state not in self._analysed:
-            self._analysed.add(state)
-            actual = _powers(rung.elements, flow, prefix, None)
-            for item, contact in contacts:
-                if _powers(rung.elements, flow, prefix, contact) != actual:
-                    item.unseen.discard(bool(flow[prefix, contact]))
-
-
-def _expired(engine: ObservedReference, prefix: str, timer: model.Box, flow: Flow) -> bool:
-    q = bool(flow[prefix, timer][1])
-    if timer.kind in (model.BoxKind.TON, model.BoxKind.RTO):
-        return q
-    if q or not engine.before[f"{prefix}{timer.name}.Q"]:
-        return False
-    # A TOF or a TP expires by falling, unless it was a reset that dropped it.
-    cleared = (
-        f"{at}{n.name}." for (at, n), p in flow.items() if isinstance(n, model.Clear) and p[0]
-    )
-    return not f"{prefix}{timer.name}.".startswith(tuple(cleared))
-
-
-def _powers(
-    series: model.Series, flow: Flow, prefix: str, flipped: model.Expr | None
-) -> list[bool]:
-    """The power at each element that acts on it, had the last scan seen that contact inverted."""
-    found: list[bool] = []
-
-    def through(series: model.Series, power: bool) -> bool:
-        for element in series:
-            if isinstance(element, model.Contacts):
-                power &= value(element.expr)
-            elif isinstance(element, model.Branch):
-                power = True in [through(leg, power) for leg in element.legs]
-            elif isinstance(element, model.Pulse | model.Box | model.Action | model.Untranslated):
-                found.append(power)
-                power = flow[prefix, element][1]
-            else:
-                assert_never(element)
-        return power
-
-    def value(expr: model.Expr) -> bool:
-        if not _is_logic(expr):
-            return bool(flow[prefix, expr]) != (expr is flipped)
-        closed = sum(map(value, expr.args))
-        every, odd = closed == len(expr.args), closed % 2 == 1
-        return {"and": every, "or": closed > 0, "xor": odd, "not": closed == 0}[expr.name]
-
-    through(series, True)
-    return found
-
-
-def _is_logic(expr: model.Expr) -> TypeGuard[model.Op]:
-    return isinstance(expr, model.Op) and expr.type is Type.BOOL and expr.name in (*LOGIC, "not")
-
-
-def _contacts(expr: model.Expr) -> Iterator[model.Expr]:
-    if _is_logic(expr):
-        for arg in expr.args:
-            yield from _contacts(arg)
-    elif not isinstance(expr, model.Const):
-        yield expr
-
-
-def _nodes(series: model.Series) -> Iterator[model.Element | model.Expr]:
-    for element in walk_elements(series):
-        yield from _contacts(element.expr) if isinstance(element, model.Contacts) else [element]
-
 
 def _items(rung: Rung) -> Iterator[_Item]:
     for element in walk_elements(rung.elements):
         if isinstance(element, model.Contacts):
-            yield from (_Item("contact", rung, c, {False, True}) for c in _contacts(element.expr))
+            yield from (_Item("contact", rung, c, {False, True}) for c in contacts_in(element.expr))
         elif isinstance(element, model.Coil):
             yield _Item("coil", rung, element, {False, True})
         elif isinstance(element, model.Box):

@@ -64,7 +64,10 @@ IrBody: TypeAlias = tuple[IrStatement, ...]
 
 @dataclass(frozen=True, slots=True)
 class GeneratedVariable:
-    """Made by lowering, with a name like `#power1`. It starts at zero."""
+    """Made by lowering, with a name like `#power1`. It starts at zero.
+
+    A caller can read and write an instance's sticky variable as a member of that instance.
+    """
 
     name: str
     type: Type

@@ -5,6 +5,8 @@ assignment. It goes into a temporary when it is needed again and would not be ch
 same, the second time.
 """
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -32,18 +34,12 @@ _ANY_TAG = "*"  # what a subroutine may write
 
 def lower(circuit: Circuit, havoc: bool = False) -> ir.LoweredCircuit:
     """Untranslated logic is left out, unless it is to become `havoc` statements."""
-    code = _IrBuilder(havoc=havoc)
-    # Each subroutine is lowered once, so that all its callers share its edge memories.
-    subroutines: dict[str, ir.IrBody] = {}
-    for number, (name, rungs) in enumerate(circuit.subroutines.items(), 1):
-        subroutines[name] = _Routine(code, subroutines, f"sub{number}_").lower(rungs)
-    body = _Routine(code, subroutines, "").lower(circuit.rungs)
-    return ir.LoweredCircuit(circuit, tuple(code.variables.values()), body, subroutines)
+    return IrBuilder(havoc=havoc).lower(circuit)
 
 
 def lower_properties(plant: Plant) -> ir.LoweredCircuit:
     """Statements that leave each property's value in its signal. They run after the rungs."""
-    code = _IrBuilder("claim_")
+    code = IrBuilder("claim_")
     for prop in plant.properties:
         value = code.stateless(prop.expr)
         code.emit(model.Store(model.Ref(prop.signal, Type.BOOL), value))
@@ -51,7 +47,7 @@ def lower_properties(plant: Plant) -> ir.LoweredCircuit:
     return ir.LoweredCircuit(circuit, tuple(code.variables.values()), tuple(code.statements))
 
 
-class _IrBuilder:
+class IrBuilder:
     """The statements so far, and the variables that they need."""
 
     def __init__(self, prefix: str = "", havoc: bool = False) -> None:
@@ -60,6 +56,17 @@ class _IrBuilder:
         self.statements: list[ir.IrStatement] = []
         self.variables: dict[str, ir.GeneratedVariable] = {}
         self.memories = 0
+
+    def lower(self, circuit: Circuit) -> ir.LoweredCircuit:
+        # Each subroutine is lowered once, so that all its callers share its edge memories.
+        subroutines: dict[str, ir.IrBody] = {}
+        for number, (name, rungs) in enumerate(circuit.subroutines.items(), 1):
+            subroutines[name] = self.routine(subroutines, f"sub{number}_").lower(rungs)
+        body = self.routine(subroutines, "").lower(circuit.rungs)
+        return ir.LoweredCircuit(circuit, tuple(self.variables.values()), body, subroutines)
+
+    def routine(self, subroutines: dict[str, ir.IrBody], prefix: str) -> Routine:
+        return Routine(self, subroutines, prefix)
 
     def emit(self, statement: ir.IrStatement) -> None:
         self.statements.append(statement)
@@ -77,9 +84,11 @@ class _IrBuilder:
         yield self.statements
         self.statements = outer
 
-    def variable(self, name: str, type: Type = Type.BOOL, remembers: bool = False) -> model.Ref:
+    def variable(
+        self, name: str, type: Type = Type.BOOL, remembers: bool = False, sticky: bool = False
+    ) -> model.Ref:
         name = f"#{self.prefix}{name}"
-        self.variables[name] = ir.GeneratedVariable(name, type, remembers)
+        self.variables[name] = ir.GeneratedVariable(name, type, remembers, sticky)
         return model.Ref(name, type)
 
     def stateless(self, expr: model.Expr) -> model.Expr:
@@ -129,10 +138,10 @@ class _IrBuilder:
         return fired
 
 
-class _Routine:
+class Routine:
     """One list of rungs. `prefix` keeps its temporaries apart from those of its callers."""
 
-    def __init__(self, code: _IrBuilder, subroutines: dict[str, ir.IrBody], prefix: str) -> None:
+    def __init__(self, code: IrBuilder, subroutines: dict[str, ir.IrBody], prefix: str) -> None:
         self.code = code
         self.subroutines = subroutines
         self.prefix = prefix
@@ -161,9 +170,12 @@ class _Routine:
                     self.skips[jump.label] = code.variable(name, remembers=True)
                     code.emit(model.Store(self.skips[jump.label], FALSE))
             with code.collecting() as inner:
-                self._series(rung.elements, TRUE, wanted=False)
+                self._network(rung)
             code.emit_if(runs, *inner)
         return ir.LoweredRung(rung, tuple(whole))
+
+    def _network(self, rung: Rung) -> None:
+        self._series(rung.elements, TRUE, wanted=False)
 
     def _series(self, series: model.Series, power: model.Expr, wanted: bool) -> model.Expr:
         """`wanted` says whether anything uses the power that comes out."""

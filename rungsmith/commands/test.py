@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ladder.analysis.checks import check_plant
+from ladder.model.plant import Plant
 from ladder.model.scenario import Scenario
 from ladder.source.diagnostics import InputError, error
 from ladder.source.files import write_atomically
@@ -19,6 +20,7 @@ from rungsmith.project.scenario_files import find_scenarios
 from rungsmith.running.engines import EngineName
 
 if TYPE_CHECKING:
+    from rungsmith.verify.testing.coverage_report import CoverageReport
     from rungsmith.verify.testing.results import ScenarioResult
 
 
@@ -60,9 +62,12 @@ def command(
             refuse_to_overwrite(junit, *sources)
         from rungsmith.verify.testing.results import run_scenario
 
+        coverage = coverage or fail_under is not None
+        reports = _coverage_reports(scenarios) if coverage else {}
         with progress("Running scenarios", len(scenarios)) as done:
             for scenario in scenarios:
-                results.append(run_scenario(scenario, engine, not no_skip))
+                report = reports.get(scenario.plant)
+                results.append(run_scenario(scenario, engine, not no_skip, coverage=report))
                 done(len(results))
         _print(out, results)
         failed = [result.scenario for result in results if not result.passed]
@@ -74,8 +79,9 @@ def command(
         try:
             if save_traces:
                 _save_traces(out, failed, save_traces, engine)
-            if coverage or fail_under is not None:
-                findings |= _measure_coverage(out, scenarios, fail_under or 0, data)
+            if coverage:
+                measured = list(reports.values())
+                findings |= _judge_coverage(out, scenarios, measured, fail_under or 0, data)
             if mutate and failed:
                 out.say("No mutant was tried, because the scenarios have to pass first")
             elif mutate:
@@ -158,13 +164,19 @@ def _mutate(
     return not any(sweep.survivors for sweep in sweeps)
 
 
-def _measure_coverage(
-    out: CommandOutput, scenarios: list[Scenario], floor: float, data: dict[str, object]
-) -> dict[str, str]:
-    from rungsmith.verify.testing.coverage_report import measure
+def _coverage_reports(scenarios: list[Scenario]) -> dict[Plant, CoverageReport]:
+    from rungsmith.verify.testing.coverage_report import empty_reports
 
-    with progress("Measuring coverage"):
-        measured = measure(scenarios)
+    return empty_reports(scenarios)
+
+
+def _judge_coverage(
+    out: CommandOutput,
+    scenarios: list[Scenario],
+    measured: list[CoverageReport],
+    floor: float,
+    data: dict[str, object],
+) -> dict[str, str]:
     data["coverage"] = [coverage.as_json() for coverage in measured]
     for coverage in measured:
         out.say(f"\n{coverage.listing()}")

@@ -1,4 +1,4 @@
-"""Measures the coverage of a set of scenarios, and formats it as text and as JSON."""
+"""Formats the coverage of a set of scenarios as text and as JSON."""
 
 import math
 from collections.abc import Iterable
@@ -37,12 +37,7 @@ class CoverageReport(Coverage):
         return {"plant": self.plant.name, "percent": self.lowest_percent, **counts, "gaps": gaps}
 
 
-def measure(scenarios: Iterable[Scenario]) -> list[CoverageReport]:
-    """One for each plant."""
-    found: dict[Plant, CoverageReport] = {}
-    # A scenario with a `fault:` step runs a changed copy of the plant, so it does not count.
-    for scenario in (scenario for scenario in scenarios if not scenario.healthy):
-        if scenario.plant not in found:
-            found[scenario.plant] = CoverageReport(scenario.plant)
-        found[scenario.plant].add(scenario)
-    return list(found.values())
+def empty_reports(scenarios: Iterable[Scenario]) -> dict[Plant, CoverageReport]:
+    """One for each plant. A scenario with a `fault:` step runs a changed copy, which gets none."""
+    plants = dict.fromkeys(scenario.plant for scenario in scenarios if not scenario.healthy)
+    return {plant: CoverageReport(plant) for plant in plants}

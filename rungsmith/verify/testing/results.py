@@ -1,10 +1,13 @@
 """Runs one scenario, and formats results as text, as JSON, and as JUnit XML for CI servers."""
 
+from __future__ import annotations
+
 import textwrap
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from emitters.xml.writer import XmlElement, XmlStyle
 from emulator.scenarios.player import Outcome, play
@@ -19,6 +22,9 @@ from ladder.source.diagnostics import Diagnostic
 from rungsmith.running.engines import EngineName, make_engine
 from rungsmith.running.runtime_warnings import alarm_warnings, assumption_warning
 from rungsmith.why.explanation import Explanation, explain_failure
+
+if TYPE_CHECKING:
+    from emulator.scenarios.coverage import Coverage
 
 
 @dataclass(frozen=True)
@@ -120,11 +126,23 @@ class ScenarioResult:
 
 
 def run_scenario(
-    scenario: Scenario, engine: str = EngineName.NUMBA, skip: bool = True, trace: bool = False
+    scenario: Scenario,
+    engine: str = EngineName.NUMBA,
+    skip: bool = True,
+    trace: bool = False,
+    coverage: Coverage | None = None,
 ) -> ScenarioResult:
-    started, running = time.perf_counter(), make_engine(scenario.plant, engine, skip)
+    """Only the kernel can add to `coverage`, so with another engine the scenario plays twice."""
+    started = time.perf_counter()
+    recording = coverage.new_engine(skip) if coverage and engine == EngineName.NUMBA else None
+    running = recording or make_engine(scenario.plant, engine, skip)
     outcome = play(scenario, running, tag_names(scenario.plant) if trace else ())
-    return ScenarioResult(outcome, frozenset(running.alarms), time.perf_counter() - started)
+    result = ScenarioResult(outcome, frozenset(running.alarms), time.perf_counter() - started)
+    if coverage and recording:
+        coverage.collect(recording)
+    elif coverage:
+        coverage.add(scenario)
+    return result
 
 
 def junit_xml(results: Sequence[ScenarioResult], findings: Mapping[str, str] = {}) -> str:

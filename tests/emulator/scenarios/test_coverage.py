@@ -1,13 +1,9 @@
 import pytest
 
-from emulator.reference import ReferenceEngine
+from emulator.kernel.engine import KernelEngine
 from emulator.scenarios.coverage import Coverage
-from emulator.scenarios.coverage_engine import ObservedReference
-from emulator.stimulus.random_inputs import random_inputs
-from ladder.model.signals import signals, tag_names
 from ladder.reader.plant import parse_plant
 from ladder.reader.scenario import parse_scenarios
-from tests.support.random_plants import random_plant
 from tests.support.snippets import plant_text
 
 
@@ -63,16 +59,39 @@ def test_the_instances_of_a_block_count_together():
     assert len(gaps(calls[:1], "scans: 1", more=block)) == 2
 
 
-@pytest.mark.parametrize("seed", range(15))
-def test_leaping_equals_scanning(seed):
-    plant = random_plant(seed, rungs=5, without=["field"])
-    engines = ReferenceEngine(plant), ObservedReference(plant, lambda engine: None)
-    rows = random_inputs(plant, 200, seed)
-    for row in rows[:: len(rows) // 6 + 1].tolist():
-        seen = []
-        for engine in engines:
-            for name, value in zip(rows.dtype.names[1:], row[1:], strict=True):
-                engine.write(name, value)
-            trace = engine.run(60, record=tag_names(plant))
-            seen.append(repr((trace.tolist(), [engine.read(name) for name in signals(plant)])))
-        assert seen[0] == seen[1]
+def test_a_reset_of_its_instance_is_no_expiry_and_erases_no_coverage():
+    block = "blocks: {f: {inputs: {x: }, outputs: {q: }, rungs: [[x, tof: 1h, coil: q]]}}"
+    rungs = ["[call: {block: f, name: m, in: {x: a}}]", "[b, reset: m]"]
+    assert gaps(rungs, press("a"), press("b"), more=block) == ["tof never expired"]
+    assert gaps(rungs, press("b"), press("a"), "wait: 2h", press("b"), more=block) == []
+
+
+def test_a_reset_in_the_first_of_two_runs_is_no_expiry():
+    rungs = ["[coil: y, subroutine: s, negated: y, subroutine: s]"]
+    more = "subroutines: {s: [[b and y, reset: t], [a, tof: {name: t, preset: 1h}]]}"
+    assert "tof t never expired" in gaps(rungs, press("a"), press("b"), more=more)
+
+
+def test_a_subroutine_that_runs_twice_counts_as_it_ran_last():
+    rungs = ["[coil: x, subroutine: s, negated: x, subroutine: s]"]
+    found = gaps(rungs, "scans: 3", locals="x", more="subroutines: {s: [[x, coil: y]]}")
+    assert "coil y was never powered" in found
+
+
+def test_a_power_cycle_erases_no_coverage():
+    assert gaps(["[a, coil: y]"], press("a"), "power_cycle: true", "scans: 1") == []
+
+
+def test_scans_beside_a_flasher_are_skipped_as_without_coverage():
+    rungs = [
+        "[not off.Q, ton: {name: on, preset: 5s}, coil: y]",
+        "[y, ton: {name: off, preset: 5s}]",
+    ]
+    plant = parse_plant(plant_text([*rungs, "[rto: {preset: 1h}, set: x]"], locals="x"))
+    coverage = Coverage(plant)
+    plain, recording = KernelEngine(plant), coverage.new_engine()
+    for engine in (plain, recording):
+        engine.run(plant.scans_in(2 * 3600_000))
+    coverage.collect(recording)
+    assert coverage.covered("timer") == 3
+    assert recording.scans_worked < plain.scans_worked + 10 < plain.scans / 50
