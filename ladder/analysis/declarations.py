@@ -154,7 +154,7 @@ def _ranged(tag: TagNode, type: DataType) -> tuple[Range, tuple[Value, ...]]:
     _, element = next(leaves(type))
     defaults = (element.zero if low <= 0 <= high else low,) * type.size
     initials = _initial_values(tag, type, defaults)
-    for value in initials:
+    for value in () if initials is defaults else dict.fromkeys(initials):
         if not low <= value <= high:
             message = f"{show(value, element)} is outside the range {show_range(range, element)}"
             hint = "change it, or widen the range"

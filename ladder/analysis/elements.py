@@ -262,12 +262,8 @@ class RungAnalyser:
 
 
 def _has_settings(block: Circuit, blocks: dict[str, Circuit]) -> bool:
-    """In itself, or in a block that it calls. What a gap writes counts as a setting."""
-    for each in block.with_blocks_called(blocks):
-        gaps = (e for _, e in each.elements() if isinstance(e, model.Untranslated) and e.writes)
-        if each.section(Section.SETTING) or each.settable_parts or any(gaps):
-            return True
-    return False
+    """In itself, or in a block that it calls."""
+    return any(each.has_settings for each in block.with_blocks_called(blocks))
 
 
 def _overlap(a: model.Ref, b: model.Ref) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import assert_never
 
 from ladder import model, syntax
@@ -23,6 +23,7 @@ _ARITY = dict.fromkeys([*MATHS, "abs", "trunc", *EDGES, "prev"], 1)
 _ARITY |= dict.fromkeys([*SHIFTS, "min", "max", "expt", "held"], 2) | {"limit": 3, "sel": 3}
 _CONVERSION = re.compile(r"(?:([A-Z]+)_)?TO_([A-Z]+)")
 _NUMBER = re.compile(r"[0-9]")
+_SMALL_INTEGER = re.compile(r"[0-9]{1,9}")
 _REAL = re.compile(r"-?[0-9][0-9_]*\.[0-9]")
 
 
@@ -44,7 +45,7 @@ class ExpressionAnalyser:
         match node:
             case syntax.Literal():
                 return _literal(node.text, self.span(node))
-            case syntax.Name() if node == FIRST_SCAN:
+            case syntax.Name() if node.text == FIRST_SCAN.text:
                 self._check_allowed("rising", node.text, self.span(node))
                 return model.FirstScan(self.span(node))
             case syntax.Name() | syntax.MemberAccess() | syntax.Subscript():
@@ -73,20 +74,23 @@ class ExpressionAnalyser:
     def place_or_box(self, node: syntax.Expression) -> model.Place | BoxRef:
         span = self.span(node)
         match node:
-            case syntax.Name() if node != FIRST_SCAN:
+            case syntax.Name() if node.text != FIRST_SCAN.text:
                 return self.scope.find(node.text, span)
             case syntax.MemberAccess():
                 return self.scope.member(self.place_or_box(node.base), node.member, span)
             case syntax.Subscript():
                 base = self.place_or_box(node.base)
-                index = ExpressionAnalyser(self.scope, frozenset(), self.within)._scalar(node.index)
-                return indexed(base, index, span)
+                return indexed(base, self._of_indices._scalar(node.index), span)
             case syntax.Unparsed():
                 raise InputError(*node.errors)
             case syntax.Name() | syntax.Literal() | syntax.Operation() | syntax.FunctionCall():
                 hint = "name a tag, or a member, element or bit of one"
                 raise error("not-writable", span, "an expression cannot be written to", hint)
         assert_never(node)
+
+    @cached_property
+    def _of_indices(self) -> "ExpressionAnalyser":
+        return ExpressionAnalyser(self.scope, frozenset(), self.within)
 
     def _operands(self, nodes: tuple[syntax.Expression, ...]) -> list[model.Expr]:
         """Each operand is analysed even if another is wrong, so that all errors come out."""
@@ -158,6 +162,8 @@ class ExpressionAnalyser:
 def _literal(text: str, span: Span) -> model.Const:
     if text in ("true", "false"):
         return model.Const(text == "true", Type.BOOL, span)
+    if _SMALL_INTEGER.fullmatch(text):  # by far the most common
+        return model.Const(int(text), Type.DINT, span)
     prefix = text.partition("#")[0].upper()
     type = Type.LREAL if _REAL.match(text) else Type.TIME if prefix == "T" else None
     if type := type or Type.__members__.get(prefix):

@@ -1,6 +1,7 @@
 """Analyses ranges, and the settings that are a part of a tag instead of a whole one."""
 
 from dataclasses import replace
+from itertools import islice
 
 from ladder.analysis.expressions import ExpressionAnalyser
 from ladder.analysis.symbol_table import BoxRef, Scope
@@ -51,9 +52,12 @@ def settable_part(target: Expression, node: SettablePartNode, scope: Scope) -> S
     if not node.range:
         return SettablePart(place, None, node.unit, node.doc.strip())
     low, high = range = checked_range(node, place.type)
-    values = zip(leaves(word.type, word.fixed_name), scope.initials(word), strict=True)
-    for (name, type), value in values:
+    initials = scope.initials(word)
+    for value in dict.fromkeys(initials):
         if not low <= value <= high:
+            name, type = next(
+                islice(leaves(word.type, word.fixed_name), initials.index(value), None)
+            )
             start, limits = show(value, type), show_range(range, type)
             message = f"{name} starts at {start}, outside its range of {limits}"
             raise error("out-of-range", place.span, message, "give its tag an `initial` value")

@@ -58,6 +58,7 @@ class Scope:
     entries: dict[str, Entry] = field(default_factory=dict)  # by name in lower case
     sees_inside: bool = False  # properties and scenarios read more of a block than its outputs
     _member_tables: dict[tuple[_HasMembers, bool], _Members] = field(default_factory=dict)
+    _entry_tables: dict[Circuit, dict[str, Entry]] = field(default_factory=dict)
     _unknown_names: int = 0
 
     @classmethod
@@ -69,10 +70,13 @@ class Scope:
         return scope
 
     def _entries_of(self, circuit: Circuit) -> dict[str, Entry]:
-        entries: list[Entry] = [*circuit.tags.values()]
-        entries += [Alias(name, place, place.span) for name, place in circuit.aliases.items()]
-        entries += [self._box_entry(b) for b in circuit.boxes.values() if not is_generated(b.name)]
-        return {entry.name.lower(): entry for entry in entries}
+        if circuit not in self._entry_tables:
+            entries: list[Entry] = [*circuit.tags.values()]
+            entries += [Alias(name, place, place.span) for name, place in circuit.aliases.items()]
+            named = (box for box in circuit.boxes.values() if not is_generated(box.name))
+            entries += map(self._box_entry, named)
+            self._entry_tables[circuit] = {entry.name.lower(): entry for entry in entries}
+        return self._entry_tables[circuit]
 
     def _box_entry(self, box: Box | Call) -> BoxRef:
         of = box.kind if isinstance(box, Box) else self.blocks[box.block]
@@ -182,7 +186,7 @@ def indexed(base: Place | BoxRef, index: Expr, span: Span) -> Ref:
         raise error("type-mismatch", index.span, message)
     if not isinstance(index, Const):
         return Ref(base.name, array.element, (*base.path, index), span)
-    if index.value not in array.indices:
+    if not array.low <= index.value <= array.high:
         hint = f"its indices are {array.low} to {array.high}"
         raise error("out-of-range", index.span, f"{base.name} has no element {index.value}", hint)
     return Ref(base.name, array.element, (*base.path, int(index.value)), span)

@@ -19,6 +19,7 @@ COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
 SHIFTS = ("shl", "shr", "rol", "ror")
 MATHS = ("sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "ln", "log", "exp")
 
+_FIXED = (str, int)  # the steps of a path that are not expressions
 _SEPARATOR = re.compile(r"[.\[]")
 
 
@@ -48,7 +49,7 @@ class Ref:
         """The name with its path, like `buf[2].speed`, or None if an index is variable."""
         name = self.name
         for step in self.path:
-            if not isinstance(step, str | int):
+            if not isinstance(step, _FIXED):
                 return None
             name += f".{step}" if isinstance(step, str) else f"[{step}]"
         return name
@@ -178,23 +179,25 @@ def fixed_place(place: Place) -> str:
 
 def enclosing(name: str) -> list[str]:
     """The name and all that contain it: `buf[2].x` gives `buf`, `buf[2]` and `buf[2].x`."""
+    if "." not in name and "[" not in name:
+        return [name]
     return [name[: found.start()] for found in _SEPARATOR.finditer(name)] + [name]
 
 
 def children(expr: Expr) -> tuple[Expr, ...]:
     match expr:
         case Ref():
-            return tuple(step for step in expr.path if not isinstance(step, str | int))
+            return tuple([s for s in expr.path if not isinstance(s, _FIXED)]) if expr.path else ()
         case Op():
             return expr.args
+        case Const() | FirstScan():
+            return ()
         case Bit():
             return (expr.word,)
         case Convert() | Edge() | Prev():
             return (expr.arg,)
         case Held():
             return (expr.arg, expr.preset)
-        case Const() | FirstScan():
-            return ()
     assert_never(expr)
 
 
@@ -203,7 +206,7 @@ def walk(expr: Expr) -> Iterator[Expr]:
     pending = [expr]
     while pending:
         yield (node := pending.pop())
-        pending.extend(reversed(children(node)))
+        pending += children(node)[::-1]
 
 
 def refs(expr: Expr) -> Iterator[Ref]:

@@ -150,9 +150,11 @@ class Circuit:
         return [*self.rungs, *(rung for rungs in self.subroutines.values() for rung in rungs)]
 
     def elements(self) -> Iterator[tuple[Rung, Element]]:
-        for rung in self.all_rungs:
-            for element in walk_elements(rung.elements):
-                yield rung, element
+        return iter(self._elements)
+
+    @cached_property
+    def _elements(self) -> list[tuple[Rung, Element]]:
+        return [(rung, each) for rung in self.all_rungs for each in walk_elements(rung.elements)]
 
     def nodes(self) -> Iterator[Expr]:
         """Every part of what its rungs evaluate, and of the places that they write."""
@@ -164,9 +166,15 @@ class Circuit:
         """Its timers, counters, latches and instances of blocks."""
         return {e.name: e for _, e in self.elements() if isinstance(e, Box | Call)}
 
-    @property
+    @cached_property
     def calls(self) -> list[Call]:
         return [box for box in self.boxes.values() if isinstance(box, Call)]
+
+    @cached_property
+    def has_settings(self) -> bool:
+        """Leaving out the blocks that it calls. What a gap writes counts as a setting."""
+        gaps = (e for _, e in self.elements() if isinstance(e, Untranslated) and e.writes)
+        return bool(self.section(Section.SETTING) or self.settable_parts or any(gaps))
 
     @cached_property
     def written_tags(self) -> set[str]:

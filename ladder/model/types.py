@@ -54,6 +54,7 @@ class Type(Enum):
         return self.name
 
     __repr__ = __str__
+    __hash__ = object.__hash__  # Enum's own is written in Python, and types are hashed very often
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 import codecs
 import os
 import re
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -84,7 +83,7 @@ def atomic_output(path: Path, encoding: str | None = "utf-8") -> Iterator[IO[Any
             return
         target = Path(os.path.realpath(path))
         target.parent.mkdir(parents=True, exist_ok=True)
-        opened = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+        opened = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.tmp")
         with opened.open(mode, encoding=encoding, newline=newline) as file:
             scratch = opened
             yield file

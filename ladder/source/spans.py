@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 
@@ -42,11 +43,14 @@ class Span(NamedTuple):
 
     def through(self, last: Span) -> Span:
         """From here to the end of `last`, if that is on the same line."""
-        if last.line != self.line:
+        source, line, column, _ = self
+        if last.line != line:
             return self
-        return Span(self.source, self.line, self.column, last.column + last.length - self.column)
+        return _new(Span, (source, line, column, last.column + last.length - column))
 
 
+# A large plant has a million spans, and this makes one in half the time that `Span(...)` takes.
+_new = tuple.__new__
 NOWHERE = Span(Source("<generated>"))
 
 
@@ -57,6 +61,9 @@ class _Line(NamedTuple):
     start: int
     number: int
     column: int
+
+
+_END = attrgetter("end")
 
 
 @dataclass(slots=True)
@@ -71,14 +78,14 @@ class Text:
         """The place in the file of part of the value."""
         source, line, column, _ = self.span
         if self.last_line <= line:
-            return Span(source, line, column + bool(self.style) + offset, length)
+            return _new(Span, (source, line, column + bool(self.style) + offset, length))
         if self._lines is None:
             self._lines = self._find_lines()
-        at = bisect_right(self._lines, offset, key=lambda each: each.end)
+        at = bisect_right(self._lines, offset, key=_END)
         if at == len(self._lines):
             return self.span
         _, start, line, column = self._lines[at]
-        return Span(source, line, column + max(offset - start, 0), length)
+        return _new(Span, (source, line, column + max(offset - start, 0), length))
 
     def _find_lines(self) -> list[_Line]:
         """YAML has folded the lines into one value, so each is looked for in that."""

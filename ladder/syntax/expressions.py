@@ -5,6 +5,7 @@ Two nodes are equal if they read the same. One without a `span` is reported at i
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TypeAlias, assert_never
@@ -121,7 +122,7 @@ def _joined(operator: str, terms: tuple[Expression, ...], neutral: Literal) -> E
 
 def children(node: Expression) -> tuple[Expression, ...]:
     match node:
-        case Literal() | Name() | Unparsed():
+        case Name() | Literal():
             return ()
         case MemberAccess():
             return (node.base,)
@@ -131,6 +132,8 @@ def children(node: Expression) -> tuple[Expression, ...]:
             return node.operands
         case FunctionCall():
             return node.arguments
+        case Unparsed():
+            return ()
     assert_never(node)
 
 
@@ -144,14 +147,18 @@ def walk(node: Expression) -> Iterator[Expression]:
 
 def height(node: Expression) -> int:
     """How many levels lie below it. A `min` or `max` counts as the chain of pairs it becomes."""
-    highest, pending = 0, [(node, 0)]
-    while pending:
-        node, depth = pending.pop()
-        highest = max(highest, depth)
-        if isinstance(node, FunctionCall) and node.function.lower() in ("min", "max"):
-            depth += len(node.arguments)
-        pending += [(child, depth + 1) for child in children(node)]
-    return highest
+    level, depth = [node], -1
+    further_down: dict[int, list[Expression]] = defaultdict(list)
+    while level or further_down:
+        depth += 1
+        below = further_down.pop(depth + 1, [])
+        for each in level:
+            if isinstance(each, FunctionCall) and each.function.lower() in ("min", "max"):
+                further_down[depth + len(each.arguments) + 1] += each.arguments
+            else:
+                below += children(each)
+        level = below
+    return depth
 
 
 def prefixes(place: Expression) -> list[Expression]:

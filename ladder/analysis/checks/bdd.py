@@ -72,15 +72,18 @@ class Bdd:
         if test in (NEVER, ALWAYS) or then == otherwise:
             return otherwise if test == NEVER else then
         key = test, then, otherwise
-        if key not in self._choices:
+        if (found := self._choices.get(key)) is None:
             if len(self._choices) > _MOST_STEPS:
                 raise TooComplexError
-            nodes = [self._nodes[n] for n in key]
-            top = min(node[0] for node in nodes)
-            halves = [n[1:] if n[0] == top else (at, at) for n, at in zip(nodes, key, strict=True)]
-            low, high = (self.choose(*half) for half in zip(*halves, strict=True))
-            self._choices[key] = low if low == high else self._node(top, low, high)
-        return self._choices[key]
+            # Each node is its variable, and the nodes for that being false and being true.
+            a, b, c = self._nodes[test], self._nodes[then], self._nodes[otherwise]
+            top = min(a[0], b[0], c[0])
+            a = a if a[0] == top else (top, test, test)
+            b = b if b[0] == top else (top, then, then)
+            c = c if c[0] == top else (top, otherwise, otherwise)
+            low, high = self.choose(a[1], b[1], c[1]), self.choose(a[2], b[2], c[2])
+            found = self._choices[key] = low if low == high else self._node(top, low, high)
+        return found
 
     def _node(self, variable: int, low: int, high: int) -> int:
         at = self._unique.setdefault((variable, low, high), len(self._nodes))

@@ -104,7 +104,7 @@ class CrossReference:
         for _, element in self.elements:
             places += element.writes or () if isinstance(element, Untranslated) else ()
         names += filter(None, map(place_name, places))
-        owned = (_owner(self.plant, name) for name in settings(self.plant))
+        owned = (_owner(self.plant, group.name) for group in settings(self.plant).groups)
         return Places([*names, *(inner for owner, inner in owned if owner is self.circuit)])
 
 
