@@ -6,10 +6,9 @@ from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass
 from datetime import timedelta
-from numbers import Integral, Real
-from typing import Any, TypeAlias, TypeVar, cast
+from functools import cache, lru_cache, partial
+from typing import Any, NamedTuple, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
 
 from emulator.engine import State
@@ -18,19 +17,24 @@ from emulator.run_slicing import run
 from emulator.signal_table import SCAN, in_every_scan
 from emulator.traces import TIME_COLUMN, MemoryTrace, heading
 from ladder.analysis.signal_lookup import Names, typed_in
-from ladder.model.literals import fitted, milliseconds, parse_value
-from ladder.model.signals import Signal, SignalPart, merged
-from ladder.model.types import Type, Value
+from ladder.model.literals import milliseconds
+from ladder.model.signals import SignalPart, merged
+from ladder.model.types import Value
 from ladder.reader.scenario import MOST_SCANS
 from ladder.source.diagnostics import Diagnostic, error
-from ladder.source.spans import Text
 from rungsmith.api.plant import Plant, check_is_plant
+from rungsmith.api.tag_values import Given, converter
 from rungsmith.running.engines import EngineName, make_engine
 from rungsmith.running.runtime_warnings import alarm_warnings, assumption_warning
 
 Duration: TypeAlias = str | timedelta
-Given: TypeAlias = bool | int | float | str | timedelta | np.generic
-Named = TypeVar("Named", Signal, SignalPart)
+
+
+class _Writable(NamedTuple):
+    """What a write needs to know of a tag."""
+
+    part: SignalPart
+    convert: Callable[[Given], Value]
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,43 +60,48 @@ class Emulator:
             raise error("usage", None, f"no engine is called {engine}", hint)
         self.plant = plant
         self._kind = plant, engine
-        self._names = Names.of(plant._model)
         self._engine = make_engine(plant._model, engine, skip)
         self._verdicts = PropertyChecker(self._engine)
-        self._found: dict[tuple[object, str], Signal | SignalPart] = {}
+        names = Names.of(plant._model)
+        # Parsing a name takes far longer than a scan, so each is looked up once.
+        self._readable = cache(lambda name: names.part(typed_in(str(name))))
+        self._signal = cache(lambda name: names.signal(typed_in(str(name))))
+        self._settable = cache(partial(_settable, names))
+        self._forceable = cache(partial(_forceable, names))
 
     def __repr__(self) -> str:
         return f"<Emulator of {self.plant.name} after {self.scans} scans>"
 
     def __getitem__(self, name: str) -> Value:
-        part = self._find(self._names.part, name)
-        return part.of(self._engine.read(part.signal.name))
+        signal, bit = part = self._readable(name)
+        value = self._engine.read(signal.name)
+        return value if bit is None else part.of(value)
 
     def __setitem__(self, name: str, value: Given) -> None:
-        self.set({name: value})
+        part, convert = self._settable(name)
+        self._write(part, convert(value))
 
     def set(self, inputs: Mapping[str, Given] = {}, /, **more: Given) -> None:
         """Change inputs and settings for the next scans. If any value is wrong, none changes."""
-        parts = self._values(self._names.settable_part, {**inputs, **more})
-        for (signal, bit), value in parts:
-            if bit is None:
-                signal.checked(value)
-        for name, value in merged(parts, self._engine.read, {}).items():
-            self._engine.write(name, value)
+        for part, value in _values(self._settable, {**inputs, **more}):
+            self._write(part, value)
 
     def force(self, tags: Mapping[str, Given] = {}, /, **more: Given) -> None:
         """Hold any tags at these values, whatever writes them."""
-        for signal, value in self._values(self._names.forceable, {**tags, **more}):
-            self._engine.force(signal.name, value)
+        for part, value in _values(self._forceable, {**tags, **more}):
+            self._engine.force(part.name, value)
 
     def unforce(self, *tags: str) -> None:
         """Release these tags, or all forced tags. Each keeps its value until it is next written."""
-        names = [self._find(self._names.forceable, tag).name for tag in tags]
+        names = [self._forceable(tag).part.name for tag in tags]
         for name in names or list(self._engine.forced):
             self._engine.unforce(name)
 
     def scan(self, count: int = 1) -> None:
-        run(self._engine, _checked(operator.index(count)), self._verdicts)
+        if (count := operator.index(count)) == 1:
+            self._verdicts.step()
+        else:
+            self._verdicts.run(_checked(count))
 
     def run(self, duration: Duration) -> None:
         """Scan for a time like "1m30s", rounded up to whole scans."""
@@ -106,7 +115,7 @@ class Emulator:
         There is an entry for the first scan and for each change, or for every scan.
         """
         tags = [tags] if isinstance(tags, str) else list(tags) or self.plant.tags
-        names = {heading(tag): self._find(self._names.signal, tag).name for tag in tags}
+        names = {heading(tag): self._signal(tag).name for tag in tags}
         start, kept = self.scans, MemoryTrace(self.plant._model, [*dict.fromkeys(names.values())])
         run(self._engine, _checked(self._scans_in(duration)), self._verdicts, trace=kept)
         rows = in_every_scan(kept.rows, start, self.scans) if every_scan else kept.rows
@@ -157,23 +166,45 @@ class Emulator:
         broken = [assumption_warning(assumption)] if assumption else []
         return [*alarm_warnings(self._engine.alarms), *broken]
 
-    def _find(self, look_up: Callable[[Text], Named], name: str) -> Named:
-        if (look_up, name) not in self._found:
-            self._found[look_up, name] = look_up(typed_in(str(name)))
-        return cast(Named, self._found[look_up, name])
-
-    def _values(
-        self, look_up: Callable[[Text], Named], given: Mapping[str, Given]
-    ) -> list[tuple[Named, Value]]:
-        pairs = ((self._find(look_up, name), value) for name, value in given.items())
-        return [(named, _value(named, value)) for named, value in pairs]
+    def _write(self, part: SignalPart, value: Value) -> None:
+        signal, bit = part
+        if bit is not None:
+            value = merged([(part, value)], self._engine.read, {})[signal.name]
+        self._engine.write(signal.name, value)
 
     def _scans_in(self, duration: Duration) -> int:
-        if isinstance(duration, timedelta):
-            ms = -(-duration // timedelta(milliseconds=1))
-        else:
-            ms = milliseconds(str(duration), None)
+        ms = _milliseconds(duration if isinstance(duration, timedelta) else str(duration))
         return self.plant._model.scans_in(ms) if ms >= 0 else ms
+
+
+def _settable(names: Names, name: str) -> _Writable:
+    signal, bit = part = names.settable_part(typed_in(str(name)))
+    convert = converter(part)
+    if signal.range and bit is None:
+        return _Writable(part, lambda given: signal.checked(convert(given)))
+    return _Writable(part, convert)
+
+
+def _forceable(names: Names, name: str) -> _Writable:
+    part = SignalPart(names.forceable(typed_in(str(name))))
+    return _Writable(part, converter(part))
+
+
+def _values(
+    look_up: Callable[[str], _Writable], given: Mapping[str, Given]
+) -> list[tuple[SignalPart, Value]]:
+    found = []
+    for name, value in given.items():
+        part, convert = look_up(name)
+        found.append((part, convert(value)))
+    return found
+
+
+@lru_cache(maxsize=1024)
+def _milliseconds(duration: Duration) -> int:
+    if isinstance(duration, timedelta):
+        return -(-duration // timedelta(milliseconds=1))
+    return milliseconds(duration, None)
 
 
 def _checked(scans: int) -> int:
@@ -181,20 +212,3 @@ def _checked(scans: int) -> int:
         message = "time cannot run backwards" if scans < 0 else "this is too long to run"
         raise error("out-of-range", None, message, f"run from 0 to {MOST_SCANS:,} scans")
     return scans
-
-
-def _value(signal: Signal | SignalPart, given: Given) -> Value:
-    """Converts to the tag's type, or raises. Nothing is wrapped or truncated to make it fit."""
-    value, type = given.item() if isinstance(given, np.generic) else given, signal.type
-    if isinstance(value, timedelta) and type is Type.TIME:
-        value = value / timedelta(milliseconds=1)
-    if isinstance(value, str):
-        return parse_value(value, type, None)
-    if type is Type.BOOL:
-        if isinstance(value, Real) and value in (0, 1):
-            return bool(value)
-    elif isinstance(value, Integral) or (isinstance(value, float) and value.is_integer()):
-        return parse_value(str(int(value)) + "ms" * (type is Type.TIME), type, None)
-    elif isinstance(value, Real) and type.is_real:
-        return fitted(float(value), type, None)
-    raise error("type-mismatch", None, f"{signal.name} is {type}", f"it cannot take {given!r}")

@@ -67,13 +67,30 @@ def test_a_trace_is_numpy_arrays():
 @pytest.mark.parametrize(
     "inputs",
     [{"a": 2}, {"n": 40000}, {"n": 1.5}, {"r": 1e39}, {"r": 10**400}, {"y": True}, {"z": 1},
-     {"a": None}, {"d": timedelta(microseconds=5)}],
+     {"a": None}, {"n": np.int32(-32769)}, {"n": -32769}, {"d": 2**31}, {"r": -1e39},
+     {"d": timedelta(microseconds=5)}],
 )  # fmt: skip
 def test_a_value_that_does_not_fit_changes_nothing(inputs):
     plc = started([], "a b n:INT r:REAL d:TIME")
     with pytest.raises(rungsmith.InputError):
         plc.set({"b": True, **inputs})
     assert plc["b"] is False
+    with pytest.raises(rungsmith.InputError):
+        plc.__setitem__(*inputs.copy().popitem())
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("at_once", [1, 7, 50])
+def test_properties_are_checked_however_the_scans_are_split(engine, at_once):
+    claims = "[{name: late, never: y}, {name: soon, never: t.ET = T#30ms}, assume: a, never: b]"
+    plc = started(DELAY, "a=true b", more=f"properties: {claims}", engine=engine)
+    while plc.scans < 120:
+        plc.scan(at_once)
+    assert plc.broken == {"soon": 3, "late": 100}
+    plc.set(a=False, b=True)
+    plc.scan(at_once)
+    with pytest.warns(UserWarning, match="broke the assumption"):
+        assert plc.broken == {"soon": 3, "late": 100}
 
 
 def test_values_may_be_numpy_scalars_or_text():

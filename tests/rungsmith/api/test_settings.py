@@ -129,16 +129,19 @@ def test_a_batch_remembers_a_broken_property_through_a_power_cycle():
     assert batch.broken["quiet"].tolist() == [False, True]
 
 
-def test_ctrl_c_does_not_hide_the_scan_that_broke_a_property(monkeypatch):
-    def interrupted(*args, run=KernelEngine.run):
-        run(*args)
+@pytest.mark.parametrize(("method", "duration"), [("run", "1s"), ("step", "10ms")])
+def test_ctrl_c_does_not_hide_the_scan_that_broke_a_property(method, duration, monkeypatch):
+    real = getattr(KernelEngine, method)
+
+    def interrupted(*args, **options):
+        real(*args, **options)
         raise KeyboardInterrupt
 
     plc = rungsmith.Emulator(rungsmith.loads(JUDGED))
     plc["a"] = True
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(KernelEngine, "run", interrupted)
-        plc.run("1s")
+        patch.setattr(KernelEngine, method, interrupted)
+        plc.run(duration)
     plc["a"] = False
     plc.run("1s")
     assert plc.broken["quiet"] == 0
