@@ -33,6 +33,16 @@ class RelayRung:
 
         return both([either([leg(contacts) for contacts in stage]) for stage in self.stages])
 
+    @property
+    def text(self):
+        contacts = self.expression(
+            lambda tag, closed: f"not {tag}" if closed else tag,
+            " and ".join,
+            lambda legs: f"({' or '.join(legs)})" if len(legs) > 1 else legs[0],
+        )
+        timer = f"ton: {self.preset}ms, " if self.preset else ""
+        return f"[{contacts}, {timer}coil: {self.coil}]"
+
 
 @dataclass(frozen=True)
 class RelayLogic:
@@ -44,14 +54,7 @@ class RelayLogic:
         lines = ["ladder: 1", f"name: relays{len(self.rungs)}", f"scan: {SCAN_MS}ms"]
         lines += ["inputs:", *(f"  {name}:" for name in self.inputs)]
         lines += ["outputs:", *(f"  {rung.coil}:" for rung in self.rungs), "rungs:"]
-        for rung in self.rungs:
-            contacts = rung.expression(
-                lambda tag, closed: f"not {tag}" if closed else tag,
-                " and ".join,
-                lambda legs: f"({' or '.join(legs)})" if len(legs) > 1 else legs[0],
-            )
-            timer = f"ton: {rung.preset}ms, " if rung.preset else ""
-            lines.append(f"  - [{contacts}, {timer}coil: {rung.coil}]")
+        lines += (f"  - {rung.text}" for rung in self.rungs)
         return "\n".join(lines) + "\n"
 
 

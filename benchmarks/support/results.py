@@ -1,8 +1,18 @@
 """The saved results of a run, as tables."""
 
+from enum import StrEnum
 from pathlib import Path
 
 SAVED = Path(__file__).parents[2] / ".benchmarks" / "goals.json"
+
+
+class Group(StrEnum):
+    """The kinds of plant, in the order in which they are published."""
+
+    CONTROLLERS = "Real controllers"
+    SHAPES = "Industrial shapes"
+    BUNDLED = "Bundled plants"
+    RELAYS = "Relay logic"
 
 
 def number(value):

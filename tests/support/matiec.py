@@ -140,7 +140,7 @@ def build(plant, listing, folder, toolchain=None, record=None, optimise="-O0"):
     toolchain = toolchain or upstream()
     to_c(listing.source.text, folder, toolchain)
     parts, instance = _program(listing.pou.upper(), plant, folder)
-    places = dict(_places(plant, plant.main, listing.variables, "", instance))
+    places = dict(c_variables(plant, plant.main, listing.variables, "", instance))
     located = folder / "LOCATED_VARIABLES.h"  # matiec spills the names of some globals into it
     declared = "".join(re.findall(r"__LOCATED_VAR.*\n", located.read_text(encoding="utf-8")))
     located.write_text(declared, encoding="utf-8")
@@ -196,7 +196,7 @@ def _program(pou, plant, folder):
     return parts | {"program": program, "tick": f"{plant.scan * 10**6}LL"}, "plc"
 
 
-def _places(plant, circuit, variables, prefix, instance):
+def c_variables(plant, circuit, variables, prefix, instance):
     """Each signal that has a variable, and that variable in C."""
 
     def in_c(signal, offsets=()):
@@ -219,7 +219,7 @@ def _places(plant, circuit, variables, prefix, instance):
     for name, box in circuit.boxes.items():
         inside = f"{prefix}{name}."
         if not isinstance(box, Box):
-            yield from _places(plant, plant.blocks[box.block], variables, inside, instance)
+            yield from c_variables(plant, plant.blocks[box.block], variables, inside, instance)
             continue
         for signal in (inside + output for output in box.kind.outputs):
             if signal in variables:

@@ -1,0 +1,67 @@
+"""Times our scan and a compiled peer's in turns, on the same inputs, and compares their states."""
+
+import time
+from typing import NamedTuple
+
+from benchmarks.support.measuring import TINY
+from emulator.engine import same_value
+from emulator.kernel.engine import KernelEngine
+from emulator.signal_table import SCAN
+
+# Even the fewest are too many for a branch predictor to learn by heart.
+SCANS_IN_A_ROUND = (2000, 10_000, 50_000)
+SHORTEST_ROUND = 0.002  # seconds, so that the call from Python does not count
+ROUNDS_IN_A_TURN = 2  # the first warms the processor's caches
+FEWEST_TURNS = 1 if TINY else 3
+
+
+class Player:
+    """Our side. It plays the same rows again in each round, and skips no scan."""
+
+    def __init__(self, plant, rows, scans, compiled=True):
+        self.engine = KernelEngine(plant, skip=False, compiled=compiled)
+        self.engine.prepare()
+        self._rows, self._due, self._scans = rows.copy(), rows[SCAN], scans
+
+    def play(self, rounds):
+        """The seconds for a scan, in the quickest round."""
+        engine, times = self.engine, []
+        for _ in range(rounds):
+            self._rows[SCAN] = self._due + engine.scans
+            started = time.perf_counter()
+            engine.run(self._scans, self._rows if len(self._rows) else None)
+            times.append(time.perf_counter() - started)
+        assert engine.scans_worked == engine.scans
+        return min(times) / self._scans
+
+    def differences(self, state):
+        """Words for each value in a peer's `state` that is not ours."""
+        pairs = ((name, self.engine.read(name), theirs) for name, theirs in state.items())
+        return [f"{name}: {a} here, {b} there" for name, a, b in pairs if not same_value(a, b)]
+
+
+class Race(NamedTuple):
+    ours: float  # seconds for a scan
+    theirs: float
+    differences: list
+
+
+def round_length(executable, rows_for):
+    """How many scans make a round. `rows_for(scans)` gives the inputs."""
+    fewest = SCANS_IN_A_ROUND[0]
+    with executable.started(rows_for(fewest), fewest) as peer:
+        scan = peer.play(ROUNDS_IN_A_TURN)
+    long_enough = (scans for scans in SCANS_IN_A_ROUND if TINY or scans * scan >= SHORTEST_ROUND)
+    return next(long_enough, SCANS_IN_A_ROUND[-1])
+
+
+def race(plant, executable, rows, scans, seconds=0 if TINY else 0.7, compiled=True):
+    """Takes turns for about that many seconds, and gives each side's quickest round."""
+    player, turns = Player(plant, rows, scans, compiled), []
+    player.engine.run(1)  # as the peer does
+    with executable.started(rows, scans) as peer:
+        end = time.perf_counter() + seconds
+        while len(turns) < FEWEST_TURNS or time.perf_counter() < end:
+            turns.append((player.play(ROUNDS_IN_A_TURN), peer.play(ROUNDS_IN_A_TURN)))
+        ours, theirs = map(min, zip(*turns, strict=True))
+        return Race(ours, theirs, player.differences(peer.final_state()))
