@@ -3,7 +3,7 @@
 from emulator.engine import Engine
 from ladder.model.expressions import Expr, refs
 from ladder.model.signals import signals
-from ladder.model.types import Value
+from ladder.model.types import Value, leaves
 from ladder.reference.expressions import Evaluator
 from ladder.reference.memory import Memory
 
@@ -12,14 +12,33 @@ class Probe:
     """The expression must have no memory, so no edges or `prev`."""
 
     def __init__(self, engine: Engine, expr: Expr) -> None:
-        self._engine = engine
-        self.names = signals_in(expr, engine)
-        self._memory = Memory([signals(engine.plant)[name] for name in self.names])
-        self._get = Evaluator(self._memory).getter(expr)
+        memory = Memory(())
+        memory.values = self._values = _ReadOnDemand(engine)
+        self._get = Evaluator(memory).getter(expr)
 
     def __call__(self) -> Value:
-        self._memory.values.update({name: self._engine.read(name) for name in self.names})
+        self._values.clear()
         value: Value = self._get()
+        return value
+
+    @property
+    def last_read(self) -> list[str]:
+        """The signals that the last call read. Its result holds until one of them changes."""
+        return list(self._values)
+
+
+class _ReadOnDemand(dict[str, Value]):
+    """Stands for all of an engine's signals, but fetches only the elements that an index picks."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._signals = signals(engine.plant)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._signals
+
+    def __missing__(self, name: str) -> Value:
+        self[name] = value = self._engine.read(name)
         return value
 
 
@@ -30,5 +49,6 @@ def signals_in(expr: Expr, engine: Engine) -> list[str]:
         if ref.fixed_name and ref.fixed_name in known:
             names.append(ref.fixed_name)
         else:
-            names += [name for name in known if name.startswith((f"{ref.name}[", f"{ref.name}."))]
+            groups = (g for g in known.groups.values() if g.name.partition(".")[0] == ref.name)
+            names += [name for group in groups for name, _ in leaves(group.type, group.name)]
     return list(dict.fromkeys(names))

@@ -160,7 +160,7 @@ class ColumnRoles:
         part, known = series.part, settings(self.matcher.plant)
         signal = part.signal
         is_written = signal.role is Role.INPUT or signal.name in known or part.name in known
-        bits = [each for each in known.values() if each.signal == signal.name]
+        bits = known.of_signal(signal.name)
         if is_trace:
             self._add_traced(series, is_written, [each.bit for each in bits])
         elif is_written or bits or signal.role is Role.DRIVEN or self.matcher.renamed(head) != head:

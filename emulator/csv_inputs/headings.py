@@ -14,7 +14,7 @@ from emulator.csv_inputs.dates import SECOND
 from ladder.analysis.signal_lookup import Names, typed_in
 from ladder.model.expressions import enclosing
 from ladder.model.plant import Plant
-from ladder.model.signals import SignalPart, signals
+from ladder.model.signals import SignalPart, signals, tag_names
 from ladder.source.diagnostics import InputError, closest, did_you_mean, error
 from ladder.source.spans import Span, Text
 
@@ -96,16 +96,22 @@ class TagMatcher:
         self.choices = choices
         self._renamed = {name.strip().lower(): to.strip() for name, to in choices.mapped.items()}
         self._renamed |= {name.strip().lower(): "" for name in choices.ignored}
-        self._known = {name.lower() for name in (*signals(plant), *plant.main.aliases)}
+        self._aliases = {name.lower() for name in plant.main.aliases}
+        self._roots = {enclosing(name)[0].lower() for name in signals(plant).groups}
         self._seen: dict[str, str] = {}
 
     def weight(self, cell: str) -> int:
         """How strongly a cell suggests that its row is the header."""
         word = cell.lower()
-        if word in self._renamed or word.lstrip(".") in self._known:
+        if word in self._renamed or self._is_a_name(word.lstrip(".")):
             return 4
         kind = heading_of(cell)
         return 4 if kind in (Heading.TIME, Heading.TIMESTAMP) else int(kind is not None)
+
+    def _is_a_name(self, word: str) -> bool:
+        """Whether it is exactly the name of a signal or an alias, in lower case."""
+        part = self.find(word) if enclosing(word)[0] in self._roots else None
+        return word in self._aliases or (part is not None and part.signal.name.lower() == word)
 
     def renamed(self, text: str) -> str:
         """The name after --map, or an empty one after --ignore."""
@@ -163,8 +169,7 @@ class TagMatcher:
             found = failure.diagnostics[0]
             if found.code in ("type-mismatch", "out-of-range"):
                 return error(found.code, span, found.message, found.hint)
-        tags = [signal.name for signal in signals(self.plant).values() if signal.is_tag]
-        close = close or closest(name, tags)
+        close = close or closest(name, tag_names(self.plant))
         hint = f"give {map_option(head, close or 'TAG')}, or {ignore}"
         hint = f"did you mean {close}? {hint}" if close else hint
         return error("unknown-tag", span, f"no tag is called {name}", hint)

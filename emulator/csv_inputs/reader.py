@@ -66,11 +66,12 @@ def inputs_from_source(source: Source, plant: Plant, warn: Warn, choices: Column
         with problems:
             times = TimeColumn(roles, numbers).microseconds()
             scans = -(-np.array(times, np.int64) // (plant.scan * 1000))
-    found, shared = [], {each.signal for each in settings(plant).values() if each.is_shared}
+    found, known = [], settings(plant)
     for series in roles.series:
         with problems:
             own, values = scans[np.array(series.rows, np.intp)], _values(table, series, numbers)
-            found.append(_Samples(series, own, values, series.part.signal.name in shared))
+            is_shared = any(each.is_shared for each in known.of_signal(series.part.signal.name))
+            found.append(_Samples(series, own, values, is_shared))
     problems.raise_any()
     pulses = (warning for samples in found for warning in _unseen_pulse(table, samples))
     warn(in_file_order([*roles.warnings, *pulses]))

@@ -151,17 +151,20 @@ class _Player:
             # The first scan runs alone, since the engine only stops at a change.
             wanted = step.window == "within"
             self.advance(1)
-            self.advance(step.scans - 1, holds.names, lambda: holds() == wanted)
+            self.advance(step.scans - 1, lambda: holds.last_read, lambda: holds() == wanted)
         if not self.outcome.failure and not holds():
             window = f" {step.window} {show_duration(step.scans * self.engine.plant.scan)}"
             self.fail(step, f"expected {unparse(step.expr)}{window if step.window else ''}")
 
     def advance(
-        self, scans: int, watch: Sequence[str] = (), done: Callable[[], bool] = lambda: False
+        self,
+        scans: int,
+        watch: Callable[[], Sequence[str]] = tuple,
+        done: Callable[[], bool] = lambda: False,
     ) -> None:
         engine, end = self.engine, self.engine.scans + scans
         while engine.scans < end and not self.outcome.failure and not done():
-            stop_on = [*watch, *self.checker.signals]
+            stop_on = [*watch(), *self.checker.signals]
             self.add_to_trace(engine.run(end - engine.scans, None, self.record, stop_on))
             self.changed = False
             self.unseen.scanned()

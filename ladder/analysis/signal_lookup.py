@@ -64,7 +64,7 @@ class Names:
         if not (signal.role is Role.INPUT or signal.name in known or part.name in known):
             forcing = "; other tags can be forced" if can_force else ""
             hint = f"only inputs and settings are set{forcing}"
-            if bits := known.bits_of(signal.name):
+            if bits := [setting.name for setting in known.of_signal(signal.name)]:
                 hint = f"of its bits, only {', '.join(bits)} can be set"
             message = f"{part.name} is not an input or a setting"
             raise error("not-writable", text.span, message, hint)

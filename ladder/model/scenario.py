@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias, assert_never
 
 from ladder.model.expressions import Expr
 from ladder.model.plant import Plant
-from ladder.model.signals import SignalPart, merged, write_ports
+from ladder.model.signals import SignalPart, merged, signals
 from ladder.model.types import Value
 from ladder.source.spans import NOWHERE, Span
 
@@ -139,7 +139,7 @@ def _later_rounds(repeat: Repeat, plant: Plant) -> Iterator[BasicStep]:
     given, scan = repeat.steps
     assert isinstance(given, Set)
     values = given.values | {part.name: value for part, value in given.bits}
-    ports = [port for port in write_ports(plant) if port.part.name in values]
+    ports = [port for name in values if (port := signals(plant).write_port(name))]
     data = {port.data.name: values[port.part.name] for port in ports}
     yield SetPorts(data | {port.enable.name: True for port in ports})
     yield WaitRounds(repeat.times - 1, scan.span)

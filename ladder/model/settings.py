@@ -75,7 +75,10 @@ class Settings(Mapping[str, Setting]):
         self.groups = groups
         self._changed = changed
         self._by_name: dict[str, list[tuple[int, SettingGroup]]] = {}
+        self._bits: dict[str, list[str]] = {}  # by word
         for position, group in enumerate(groups):
+            if group.bit is not None and group.name not in self._by_name:
+                self._bits.setdefault(group.word, []).append(group.name)
             self._by_name.setdefault(group.name, []).append((position, group))
         self._gap_words = {group.word for group in groups if group.by_gap}
 
@@ -105,10 +108,10 @@ class Settings(Mapping[str, Setting]):
     def __bool__(self) -> bool:
         return bool(self.groups)
 
-    def bits_of(self, signal: str) -> list[str]:
-        """The names of the bits that are settings, in a word that is not one as a whole."""
-        bits = (g.name for g in self.groups if g.word == signal and g.bit is not None)
-        return [name for name in dict.fromkeys(bits) if name in self]
+    def of_signal(self, signal: str) -> list[Setting]:
+        """The signal itself if it is a setting, or else those of its bits that are."""
+        names = [signal] if signal in self else self._bits.get(signal, ())
+        return [self[name] for name in names]
 
     def bits_and_shared(self) -> list[Setting]:
         """Those that are one bit or that the rungs change too, without visiting the others."""

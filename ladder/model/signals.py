@@ -123,7 +123,6 @@ _ROLES = {
     Section.SETTING: Role.SETTING,
     Section.LOCAL: Role.LOCAL,
 }
-_ENABLE, _DATA = "#write:", "#data:"  # a write port's signals are named after its setting
 
 
 class SignalGroup(NamedTuple):
@@ -159,15 +158,16 @@ class Signals(Mapping[str, Signal]):
 
     def __getitem__(self, name: str) -> Signal:
         if name not in self._found:
-            is_port = name.startswith((_ENABLE, _DATA))
-            self._found[name] = self._port_signal(name) if is_port else self._stored_signal(name)
+            if not (signal := self._stored_signal(name) or self._port_signal(name)):
+                raise KeyError(name)
+            self._found[name] = signal
         return self._found[name]
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and super().__contains__(name)
 
     def __len__(self) -> int:
-        return sum(group.type.size for group in self.groups.values()) + 2 * len(self.write_ports)
+        return self.count(*Role) + 2 * len(self.write_ports)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._all)
@@ -191,6 +191,15 @@ class Signals(Mapping[str, Signal]):
         for (name, type), initial in zip(parts, group.initials, strict=True):
             yield self._signal(group, name, type, initial)
 
+    def count(self, *roles: Role) -> int:
+        """How many signals the groups with those roles hold."""
+        return sum(group.type.size for group in self.groups.values() if group.role in roles)
+
+    def write_port(self, name: str) -> WritePort | None:
+        """The port of that setting, if it needs one."""
+        found = self._settings.get(name)
+        return self._port(found) if found and (found.is_shared or found.bit is not None) else None
+
     @cached_property
     def write_ports(self) -> list[WritePort]:
         return [self._port(setting) for setting in self._settings.bits_and_shared()]
@@ -200,13 +209,13 @@ class Signals(Mapping[str, Signal]):
         self._found = {signal.name: signal for signal in self.with_role(*Role)}
         return self._found
 
-    def _stored_signal(self, name: str) -> Signal:
+    def _stored_signal(self, name: str) -> Signal | None:
         for outer in enclosing(name):
             if group := self.groups.get(outer):
                 match locate(group.type, name.removeprefix(outer)):
                     case (Type() as type, offset):
                         return self._signal(group, name, type, group.initials[offset])
-        raise KeyError(name)
+        return None
 
     def _signal(self, group: SignalGroup, name: str, type: Type, initial: Value) -> Signal:
         role, range = group.role, group.range
@@ -217,17 +226,15 @@ class Signals(Mapping[str, Signal]):
             _, range = max(given, default=(0, range))
         return Signal(name, type, initial, role, group.kept, range)
 
-    def _port_signal(self, name: str) -> Signal:
-        setting = self._settings.get(name.partition(":")[2])
-        if not setting or not (setting.is_shared or setting.bit is not None):
-            raise KeyError(name)
-        port = self._port(setting)
-        return port.enable if name.startswith(_ENABLE) else port.data
+    def _port_signal(self, name: str) -> Signal | None:
+        port = self.write_port(name.partition(":")[2])
+        pair = (port.enable, port.data) if port else ()
+        return next((signal for signal in pair if signal.name == name), None)
 
     def _port(self, setting: Setting) -> WritePort:
         part, role = SignalPart(self[setting.signal], setting.bit), Role.WRITE_PORT
-        enable = Signal(_ENABLE + setting.name, Type.BOOL, False, role, True)
-        data = Signal(_DATA + setting.name, part.type, part.initial, role, True, setting.range)
+        enable = Signal(f"#write:{setting.name}", Type.BOOL, False, role, True)
+        data = Signal(f"#data:{setting.name}", part.type, part.initial, role, True, setting.range)
         return WritePort(part, enable, data)
 
 

@@ -86,7 +86,7 @@ class _Parser:
 
     def span(self, at: int) -> Span | None:
         start, end = self.extents[at]
-        return self.text and self.text.locate(start, end - start)
+        return self.text.locate(start, end - start) if self.text else None
 
     def up_to_here(self, first: Span | None) -> Span | None:
         """From `first` to the last token that was taken."""

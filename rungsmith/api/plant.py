@@ -38,7 +38,7 @@ class Plant:
         self._whole = whole
         self._model, self._skipped = plant_files.open_loop(whole) if open_loop else (whole, [])
         # Other warnings are only listed in `warnings`, but nobody may overlook missing logic.
-        for found in self.warnings:
+        for found in self.warnings if whole.gaps else ():
             if found.code == "incomplete":
                 warnings.warn(str(found), stacklevel=3)
 
@@ -104,7 +104,7 @@ class Plant:
             warnings.warn(str(skipped), stacklevel=3)
 
     def _named(self, *roles: Role) -> list[str]:
-        return [name for name, signal in signals(self._model).items() if signal.role in roles]
+        return [signal.name for signal in signals(self._model).with_role(*roles)]
 
 
 def check_is_plant(given: object) -> None:

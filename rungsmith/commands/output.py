@@ -9,14 +9,17 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from enum import IntEnum
 from pathlib import Path
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import typer
 
 from ladder.model.plant import Plant
 from ladder.source.diagnostics import Diagnostic, InputError
 from ladder.source.spans import Source, Span
-from rungsmith.project import plant_files, scenario_files
+from rungsmith.project import plant_files
+
+if TYPE_CHECKING:
+    from rungsmith.project.scenario_files import SkippedFile
 
 
 class Status(IntEnum):
@@ -38,6 +41,7 @@ class CommandOutput:
         self.as_json = as_json
         self.strict = strict
         self.warnings: list[Diagnostic] = []
+        self._printed: set[Diagnostic] = set()
         self.skipped_files: list[Path] = []
 
     def __enter__(self) -> CommandOutput:
@@ -62,11 +66,12 @@ class CommandOutput:
 
     def warn(self, warnings: Iterable[Diagnostic]) -> None:
         for warning in warnings:
-            if warning not in self.warnings[-1000:]:
+            if warning not in self._printed:
+                self._printed.add(warning)
                 self.warnings.append(warning)
                 typer.echo(str(warning), err=True)
 
-    def leave_out(self, file: scenario_files.SkippedFile) -> None:
+    def leave_out(self, file: SkippedFile) -> None:
         """A file that was probably meant as a test gets a warning, so that --strict fails."""
         self.skipped_files.append(file.path)
         if file.is_mistake:

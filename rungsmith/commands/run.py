@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from contextlib import nullcontext
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ladder.analysis.signal_lookup import Names, typed_in
 from ladder.model.literals import show, show_duration
 from ladder.model.plant import Plant
-from ladder.model.signals import Role, signals
+from ladder.model.signals import TAG_ROLES, Role, signals, tag_names
 from ladder.reader.scenario import MOST_SCANS
 from ladder.source.diagnostics import error
 from rungsmith.commands import options
@@ -46,7 +47,6 @@ def command(
     strict: bool = options.STRICT,
 ) -> None:
     """Run a plant on inputs from a file, and write a trace or print a summary."""
-    from emulator.csv_inputs.reader import read_inputs
     from emulator.property_checker import PropertyChecker
     from emulator.run_slicing import Write, run
     from rungsmith.running.trace_files import trace_file
@@ -58,6 +58,8 @@ def command(
         model = out.without_field(whole) if open_loop else whole
         rows, last_row, writes = None, 0, list[Write]()
         if inputs:
+            from emulator.csv_inputs.reader import read_inputs
+
             choices = _column_options(mapped or [], ignored or [], whole if open_loop else None)
             rows, last_row, writes, notes = read_inputs(inputs, model, out.warn, choices)
             for note in notes:
@@ -86,11 +88,11 @@ def command(
         stops = alarm_warnings(alarm for alarm in running.alarms if model.stops_at(alarm))
         for stop in stops:
             out.say(f"{stop.span}: {stop.message}, where the controller would have stopped")
-        shown = names or [name for name, signal in signals(model).items() if signal.is_tag]
+        listed = names or (tag_names(model) if as_json else ())
         data = {
             "plant": model.name,
             "scans": scans,
-            "values": {name: running.read(name) for name in shown},
+            "values": {name: running.read(name) for name in listed},
             "broken": [{"property": p.name, "scan": scan} for p, scan in verdicts.broken.items()],
         }
         out.finish(Status.FINDING if verdicts.broken else Status.FINE, data)
@@ -128,10 +130,11 @@ def _scan_count(plant: Plant, scans: int | None, duration: str | None, last_row:
 
 def _summarise(out: CommandOutput, engine: Engine, names: list[str]) -> None:
     known = signals(engine.plant)
-    outputs = [name for name, signal in known.items() if signal.role is Role.OUTPUT]
-    names = names or outputs or [name for name, signal in known.items() if signal.is_tag]
-    width = max(map(len, names[:_MOST_SHOWN]), default=0)
-    for name in names[:_MOST_SHOWN]:
-        out.say(f"  {name:<{width}}  {show(engine.read(name), known[name].type)}")
-    if len(names) > _MOST_SHOWN:
-        out.say(f"  and {len(names) - _MOST_SHOWN:,} more, which --json lists")
+    roles = (Role.OUTPUT,) if known.count(Role.OUTPUT) else TAG_ROLES
+    wanted = map(known.__getitem__, names) if names else known.with_role(*roles)
+    shown = [*islice(wanted, _MOST_SHOWN)]
+    width = max((len(signal.name) for signal in shown), default=0)
+    for signal in shown:
+        out.say(f"  {signal.name:<{width}}  {show(engine.read(signal.name), signal.type)}")
+    if more := (len(names) or known.count(*roles)) - len(shown):
+        out.say(f"  and {more:,} more, which --json lists")

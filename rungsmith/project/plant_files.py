@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ladder.analysis.checks import check_plant
 from ladder.model.plant import Plant
-from ladder.reader.plant import plant_from_source, read_plant
+from ladder.reader.plant import gc_paused, plant_from_source, read_plant
 from ladder.source.diagnostics import Diagnostic, did_you_mean, error
 from ladder.source.files import read_source
 from ladder.source.install_paths import BUNDLED_PLANTS, LADDER_PACKAGE
@@ -75,6 +75,7 @@ class PlantCache:
         return self.plants.get(key)
 
 
+@gc_paused()
 def read_and_check(path: Path) -> Checked:
     """The result is cached on disk if the file is large."""
     source = read_source(path)
@@ -83,6 +84,7 @@ def read_and_check(path: Path) -> Checked:
     import pickle
 
     from emulator.kernel import cache
+    from rungsmith.project import pickling
 
     reader, origin = cache.fingerprint(LADDER_PACKAGE), (source.name, source.is_encoding_guessed)
     key = cache.key_for(sys.version, reader, repr(origin), source.text)
@@ -91,7 +93,7 @@ def read_and_check(path: Path) -> Checked:
         return found
     found = _checked(source)
     with suppress(RecursionError):  # too deeply nested to save
-        cache.store(key, pickle.dumps(found))
+        cache.store(key, pickling.dumps(found))
     return found
 
 

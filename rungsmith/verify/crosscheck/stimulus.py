@@ -95,7 +95,7 @@ def _await(engine: Engine, step: Expect, changed: bool) -> None:
     holds, end = Probe(engine, step.expr), engine.scans + step.scans
     engine.run(1)
     while engine.scans < end and not holds():
-        engine.run(end - engine.scans, stop_on=holds.names)
+        engine.run(end - engine.scans, stop_on=holds.last_read)
 
 
 def edit_runs(plant: Plant, machine: VirtualPlc, scans: int, seed: int) -> Iterator[Stimulus]:
