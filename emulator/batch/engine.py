@@ -1,13 +1,9 @@
-"""Runs many instances of one plant in lockstep, each with its own inputs."""
+"""Runs many instances of one plant in lockstep, bit-sliced, each with its own inputs."""
 
-import os
-import signal
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from functools import partial
-from itertools import accumulate, groupby, pairwise
-from threading import current_thread, main_thread
+from itertools import accumulate, groupby
 from typing import Any
 
 import numpy as np
@@ -16,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from emulator.batch.instructions import LANES, program_for, size_of
 from emulator.batch.memory import BlockMemory, Copy, Runner, copy_table, packed, unpacked
 from emulator.batch.netlist_preparation import PlantNetlist, assumed, flagged
+from emulator.batch.threads import ctrl_c_delayed, in_threads, usable_cores
 from emulator.kernel.memory_layout import aligned_zeros
 from ladder.model.plant import Alarm, Claim, Plant, Property
 from ladder.model.signals import signals
@@ -23,38 +20,6 @@ from ladder.model.signals import signals
 # Work is counted as `BatchProgram.cost` counts it, in which 1 takes about a nanosecond.
 _SLICE = 50_000_000  # for each thread between two checks for Ctrl-C
 _WORTH_A_THREAD = 500_000
-
-
-def usable_cores() -> int:
-    allowed = getattr(os, "sched_getaffinity", None)
-    return len(allowed(0)) if allowed else os.cpu_count() or 1
-
-
-def _in_threads(run: Callable[[range], None], shares: list[range]) -> None:
-    if len(shares) == 1:
-        run(shares[0])
-        return
-    with ThreadPoolExecutor(len(shares) - 1) as pool:
-        others = pool.map(run, shares[1:])
-        run(shares[0])
-        list(others)  # raises what another thread raised
-
-
-@contextmanager
-def _ctrl_c_delayed() -> Iterator[None]:
-    """Lets a slice finish, so that all blocks stay in step. It costs some microseconds."""
-    handler = signal.getsignal(signal.SIGINT)
-    if current_thread() is not main_thread() or not callable(handler):
-        yield
-        return
-    presses = []
-    signal.signal(signal.SIGINT, lambda *press: presses.append(press))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-    if presses:
-        handler(*presses[0])
 
 
 class BatchEngine:
@@ -126,15 +91,14 @@ class BatchEngine:
         at_once = 1 if found else max(1, _SLICE * self.threads // cost)
         work = cost * min(scans, at_once)
         threads = max(1, min(self.threads, blocks, work // _WORTH_A_THREAD))
-        cuts = (blocks * n // threads for n in range(threads + 1))
-        shares, feeding = [range(*ends) for ends in pairwise(cuts)], copy_table(feeds)
+        feeding = copy_table(feeds)
         for start in range(0, scans, at_once):
             picks = np.arange(start, min(start + at_once, scans), dtype=np.int64) % rows
             tapping = copy_table(Copy(self._place(n), out[:, start:]) for n, out in taps.items())
             run = partial(self._runner.run, self._memory, picks, feeding, tapping)
-            with _ctrl_c_delayed() if work >= _WORTH_A_THREAD else nullcontext():
+            with ctrl_c_delayed() if work >= _WORTH_A_THREAD else nullcontext():
                 self.scans += len(picks)  # first, because Ctrl-C is raised as a call returns
-                _in_threads(run, shares)
+                in_threads(run, blocks, threads)
             for name, values in found.items():
                 values[start] = self.read(name)
 

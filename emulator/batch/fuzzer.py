@@ -71,6 +71,7 @@ class Fuzzer:
         self.seed = seed
         self._harness = harness = FuzzHarness(plant, properties, triggers)
         self.program = program = harness.program
+        self.cost = program.cost  # of a step
         self._runner = Runner(program, compiled=False, skip=harness.skip)
         self._pool: list[Copy] = []
         random = np.random.default_rng([seed, 0])

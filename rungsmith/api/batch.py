@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from emulator.batch.engine import BatchEngine
+from emulator.batch.selection import batch_engine_for
 from emulator.signal_table import numpy_type
 from ladder.analysis.signal_lookup import Names, typed_in
 from ladder.model.plant import Claim
@@ -33,7 +33,7 @@ class Batch:
             raise error("usage", None, "a batch needs an instance and a thread", "give 1 or more")
         self._plant = plant
         self._names = Names.of(plant._model)
-        self._engine = BatchEngine(plant._model, int(instances), threads)
+        self._engine = batch_engine_for(plant._model, int(instances), threads)
         # The rungs may change the rest of a word while a run writes one bit of it.
         ports = write_ports(plant._model)
         self._bit_ports = {port.part.name: port for port in ports if port.part.bit is not None}

@@ -40,7 +40,7 @@ def command(
             hint = "add an `always`, a `never` or a `reachable` under `properties:`"
             raise error("usage", model.span, f"{model.name} has no property to test", hint)
         seconds = math.inf if timeout is None else duration_option(timeout, "--timeout") / 1000
-        from emulator.batch.engine import usable_cores
+        from emulator.batch.threads import usable_cores
         from rungsmith.verify.counterexample_files import CounterexampleFiles
         from rungsmith.verify.fuzzing import fuzz
 

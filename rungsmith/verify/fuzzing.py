@@ -7,16 +7,17 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import islice
 
-from emulator.batch.fuzzer import Episode, EpisodeResult, Fuzzer, episodes
+from emulator.batch.fuzzer import Episode, EpisodeResult, episodes
 from emulator.batch.instructions import LANES
 from emulator.batch.memory import Runner
+from emulator.batch.selection import fuzzer_for
 from emulator.engine import Engine
 from emulator.kernel.engine import KernelEngine
 from emulator.signal_table import Rows
 from emulator.stimulus.shrinking import Replay, shrink
 from ladder.model.plant import Alarm, Claim, Plant, Property
 
-USUAL_WORK = 2_000_000_000  # in units of the program's `cost`: a second or a few for any plant
+USUAL_WORK = 2_000_000_000  # in units of the fuzzer's `cost`: a second or a few for any plant
 _EPISODES_AT_ONCE = 16
 
 
@@ -50,8 +51,8 @@ def fuzz(
     """
     started, findings = time.monotonic(), Findings()
     properties = plant.claims if properties is None else properties
-    fuzzer = Fuzzer(plant, properties, seed)
-    scans = scans or max(USUAL_WORK // fuzzer.program.cost, 1024) * LANES
+    fuzzer = fuzzer_for(plant, properties, seed)
+    scans = scans or max(USUAL_WORK // fuzzer.cost, 1024) * LANES
     pending, checker = episodes(scans), RunChecker(plant)
 
     def play(episode: Episode) -> EpisodeResult | None:

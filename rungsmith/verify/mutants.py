@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from emulator.batch.fuzzer import Fuzzer, episodes
-from emulator.batch.gate_interpreter import TableEngine
+from emulator.batch.fuzzer import episodes
+from emulator.batch.selection import engine_for_brief_runs, fuzzer_for
 from emulator.scenarios.player import play
 from ladder.model.plant import Plant, Property
 from ladder.model.scenario import Force, Scenario, walk_steps
@@ -101,7 +101,7 @@ def _try_mutants(
 
 
 def _first_to_fail(plant: Plant, scenarios: list[Scenario], forceable: bool) -> Scenario | None:
-    engine = TableEngine(plant, forceable)
+    engine = engine_for_brief_runs(plant, forceable)
     power_up = engine.save()
     for scenario in scenarios:
         engine.restore(power_up)
@@ -114,7 +114,7 @@ def _breaks_a_property(mutant: Plant, properties: list[Property], original: RunC
     """A run does not count if it also makes the original plant break the property."""
     if not properties:
         return False
-    fuzzer, left = Fuzzer(mutant, properties), list(properties)
+    fuzzer, left = fuzzer_for(mutant, properties), list(properties)
     for episode in episodes(SEARCH_SCANS):
         for prop in (prop for prop in fuzzer.play(episode).hits if prop in left):
             if not original.breaks(prop, fuzzer.witness(episode, prop)):

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from importlib.metadata import version
 from typing import Any, TypeVar
 
-from emulator.batch.engine import usable_cores
+from emulator.batch.threads import usable_cores
 from ladder.source.diagnostics import error
 
 T = TypeVar("T")

@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from emulator.batch.fuzzer import Fuzzer, episodes
+from emulator.batch.fuzzer import episodes
 from emulator.batch.instructions import LANES
 from emulator.batch.memory import Runner
+from emulator.batch.selection import fuzzer_for
 from ladder.model.plant import Plant
 from ladder.mutation.fault_injection import trigger, with_faults
 from ladder.mutation.faults import Fault
@@ -72,7 +73,7 @@ def _prove(
 def search(plant: Plant, faults: Sequence[Fault], seed: int, scans: int) -> dict[str, FaultOutcome]:
     """One copy of the plant holds all these faults, and each episode triggers one of them."""
     faulted, left = with_faults(plant, faults), {trigger(n): f for n, f in enumerate(faults)}
-    fuzzer = Fuzzer(faulted, safety_properties(plant), seed, list(left))
+    fuzzer = fuzzer_for(faulted, safety_properties(plant), seed, list(left))
     checker = RunChecker(faulted)
     found: dict[str, FaultOutcome] = {fault.name: Safety.NOT_FOUND for fault in faults}
     for episode in episodes(scans):

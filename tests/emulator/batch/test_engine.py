@@ -8,6 +8,8 @@ import pytest
 
 from emulator.batch.engine import BatchEngine
 from emulator.batch.memory import Runner
+from emulator.batch.scalar_engine import ScalarBatchEngine
+from emulator.kernel.engine import KernelEngine
 from emulator.reference import ReferenceEngine
 from emulator.signal_table import columns, in_every_scan
 from emulator.stimulus.random_inputs import random_inputs
@@ -21,13 +23,14 @@ RUNS, INSTANCES = 5, 700  # each run is given to lanes all over both blocks
 RUN_OF_LANE = np.random.default_rng(0).integers(RUNS, size=INSTANCES)
 
 
-def agree(plant, scans=60, **options):
+def agree(plant, scans=60, form=BatchEngine, **options):
     names = [name for name, signal in signals(plant).items() if signal.is_named]
     runs = [random_inputs(plant, scans, seed) for seed in range(RUNS)]
     every_scan = [in_every_scan(rows, 0, scans) for rows in runs]
-    inputs = {n: np.stack([r[n] for r in every_scan], 1)[:, RUN_OF_LANE] for n in columns(runs[0])}
+    run_of_lane = RUN_OF_LANE if form is BatchEngine else RUN_OF_LANE[:20]
+    inputs = {n: np.stack([r[n] for r in every_scan], 1)[:, run_of_lane] for n in columns(runs[0])}
     batch, singles = (
-        BatchEngine(plant, INSTANCES, **options),
+        form(plant, len(run_of_lane), **options),
         [ReferenceEngine(plant) for _ in runs],
     )
     for start, stop in ((0, scans * 2 // 3), (scans * 2 // 3, scans)):
@@ -37,7 +40,7 @@ def agree(plant, scans=60, **options):
         ]
         traces = [in_every_scan(trace, start, stop) for trace in traces]
         for name in names:
-            expected = np.stack([trace[name] for trace in traces], 1)[:, RUN_OF_LANE]
+            expected = np.stack([trace[name] for trace in traces], 1)[:, run_of_lane]
             assert np.array_equal(got[name], expected, equal_nan=True), name
         for engine in (batch, *singles):
             engine.power_cycle()
@@ -48,6 +51,30 @@ def agree(plant, scans=60, **options):
 @pytest.mark.parametrize("seed", range(8))
 def test_random_plants(seed):
     agree(random_plant(seed), compiled=bool(seed % 2))
+
+
+@pytest.mark.parametrize(("seed", "scans"), [(0, 60), (1, 60), (2, 60), (3, 450)])
+def test_random_plants_on_the_scalar_kernel(seed, scans):
+    agree(random_plant(seed), scans, ScalarBatchEngine, threads=2)
+
+
+@pytest.mark.parametrize("form", [BatchEngine, ScalarBatchEngine])
+@pytest.mark.parametrize("at_once", [1, 12])
+def test_only_assumptions_are_checked_once_one_has_broken(form, at_once):
+    plant = parse_plant("""
+    inputs: {last: {type: INT}, go: }
+    outputs: {n: {type: INT}}
+    rungs: [[go, assign: {n: n + 1}]]
+    properties: [assume: n <> last, assume: n <> last + 4, never: n = 5, reachable: n = 7]
+    """)
+    batch, counts = form(plant, 4), []
+    batch.write("last", [5, 6, 9, 20])
+    while batch.scans < 12:
+        counts += batch.run(at_once, {"go": np.ones((at_once, 1), bool)}, ["n"])["n"].tolist()
+    batch.power_cycle()
+    assert counts == [[n] * 4 for n in range(1, 13)]
+    seen = [batch.seen(prop).tolist() for prop in plant.properties]
+    assert seen == [[1, 1, 1, 0], [1, 1, 0, 0], [0, 1, 1, 1], [0, 0, 1, 1]]
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -97,15 +124,21 @@ def test_one_timer_resets_another(read, order):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_ctrl_c_just_before_a_thread_scans_leaves_all_instances_in_step(threads, monkeypatch):
-    def interrupted(*args, real=Runner.run):
+@pytest.mark.parametrize(
+    ("form", "runner", "instances"),
+    [(BatchEngine, Runner, 2000), (ScalarBatchEngine, KernelEngine, 20)],
+)
+def test_ctrl_c_just_before_a_thread_scans_leaves_all_instances_in_step(
+    form, runner, instances, threads, monkeypatch
+):
+    def interrupted(*args, real=runner.run):
         if threading.current_thread() is threading.main_thread():
             signal.raise_signal(signal.SIGINT)
-        real(*args)
+        return real(*args)
 
     plant = parse_plant("outputs: {n: {type: DINT}}\nrungs: [[assign: {n: n + 1}]]")
-    batch = BatchEngine(plant, 2000, threads)
-    monkeypatch.setattr(Runner, "run", interrupted)
+    batch = form(plant, instances, threads)
+    monkeypatch.setattr(runner, "run", interrupted)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from emulator.batch.fuzzer import Episode, Fuzzer, episodes
+from emulator.batch.scalar_fuzzer import ScalarFuzzer
 from emulator.kernel.engine import KernelEngine
 from emulator.property_checker import PropertyChecker
 from emulator.reference import ReferenceEngine
@@ -27,8 +28,11 @@ def shown(engine, run):
     return verdicts.broken | verdicts.reached
 
 
-def hits(plant, scans=500_000):
-    fuzzer, found = Fuzzer(plant, claims(plant)), {}
+both_forms = pytest.mark.parametrize("form", [Fuzzer, ScalarFuzzer])
+
+
+def hits(plant, form, scans=500_000):
+    fuzzer, found = form(plant, claims(plant)), {}
     for episode in episodes(scans):
         for prop in set(fuzzer.play(episode).hits) - found.keys():
             found[prop] = run = fuzzer.witness(episode, prop)
@@ -49,7 +53,25 @@ def test_hits_in_random_plants_replay(seed):
         assert shown(KernelEngine(plant), fuzzer.follow(episode, lane)).keys() <= set(caught)
 
 
-def test_a_lane_leaps_over_days_and_still_finds_the_one_scan_that_matters():
+@pytest.mark.parametrize("seed", range(3))
+def test_hits_of_the_scalar_fuzzer_replay_on_the_reference_and_repeat(seed):
+    plants = (random_plant(100 * seed + n, 5) for n in range(100))
+    plant = next(plant for plant in plants if len(claims(plant)) > 1)
+    fuzzer, again = (ScalarFuzzer(plant, claims(plant), seed) for _ in range(2))
+    result = fuzzer.play(episode := Episode(1, 8))
+    assert result.hits
+    for prop in result.hits:
+        run, twin = (each.witness(episode, prop, prop in result.firsts) for each in (fuzzer, again))
+        assert (run.rows.tobytes(), run.scans) == (twin.rows.tobytes(), twin.scans)
+        found = shown(ReferenceEngine(plant), run)
+        assert found[prop] == run.scans - 1
+        if prop in result.firsts:
+            failures = (at for other, at in found.items() if other.claim is not Claim.REACHABLE)
+            assert min(failures) == found[prop]
+
+
+@both_forms
+def test_a_lane_leaps_over_days_and_still_finds_the_one_scan_that_matters(form):
     plant = parse_plant("""
     inputs: {a: , b: }
     locals: {week: , most: , day: }
@@ -62,12 +84,13 @@ def test_a_lane_leaps_over_days_and_still_finds_the_one_scan_that_matters():
       - {name: gap, never: most and not day and rising(b)}
       - {name: too soon, never: "day and not held(a, T#1d)"}
     """)
-    found = hits(plant)
+    found = hits(plant, form)
     assert found.keys() == {"a week", "gap"}
     assert found["a week"] >= 7 * 8_640_000
 
 
-def test_a_scan_that_breaks_an_assumption_is_taken_back():
+@both_forms
+def test_a_scan_that_breaks_an_assumption_is_taken_back(form):
     plant = parse_plant("""
     inputs: {a: , b: , c: , n: {type: INT}}
     locals: {x: }
@@ -78,21 +101,23 @@ def test_a_scan_that_breaks_an_assumption_is_taken_back():
       - {name: deep, reachable: x and n = 1000}
       - {name: excluded, never: a and b or n > 1000}
     """)
-    assert hits(plant).keys() == {"deep"}
+    assert hits(plant, form, 500_000 if form is Fuzzer else 820_000).keys() == {"deep"}
 
 
-def test_a_rung_that_reads_a_running_timer_sees_every_value():
+@both_forms
+def test_a_rung_that_reads_a_running_timer_sees_every_value(form):
     plant = parse_plant("""
     inputs: {a: }
     rungs: [[a, ton: {name: t, preset: 2s}]]
     properties: [{name: passes, reachable: t.ET = T#1230ms}]
     """)
-    assert hits(plant)["passes"] >= 123
+    assert hits(plant, form)["passes"] >= 123
 
 
-def test_leaps_hold_on_the_reference_too():
+@both_forms
+def test_leaps_hold_on_the_reference_too(form):
     plant = read_plant(BUNDLED["topeka"])
-    fuzzer, episode = Fuzzer(plant, claims(plant)), Episode(0, 64)
+    fuzzer, episode = form(plant, claims(plant)), Episode(0, 64)
     caught = fuzzer.play(episode).hits
     assert len(caught) == 2
     for prop in caught:

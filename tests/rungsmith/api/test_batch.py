@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from emulator.batch.cost_model import CostModel
 from ladder.source.diagnostics import InputError
 from rungsmith.api.batch import Batch
 from rungsmith.api.plant import loads
@@ -18,7 +19,12 @@ PLANT = loads("""
     """)
 
 
-def test_each_instance_has_its_own_inputs_and_verdicts():
+@pytest.fixture(params=[True, False], ids=["bit-sliced", "scalar"])
+def each_form(request, monkeypatch):
+    monkeypatch.setattr(CostModel, "bit_slicing_pays", lambda *_: request.param)
+
+
+def test_each_instance_has_its_own_inputs_and_verdicts(each_form):
     batch = Batch(PLANT, 4)
     batch["START"] = True
     batch["speed"] = [0, 5, 20, -1]
@@ -37,7 +43,7 @@ def test_each_instance_has_its_own_inputs_and_verdicts():
     assert not batch["belt"].any()
 
 
-def test_inputs_and_records_have_a_row_for_each_scan():
+def test_inputs_and_records_have_a_row_for_each_scan(each_form):
     batch, start = Batch(PLANT, 2), np.arange(8)[:, None] >= [0, 2]
     found = batch.run(8, {"start": start, "speed": np.arange(8)[:, None]}, ["Belt", "ratio"])
     assert found["Belt"].argmax(axis=0).tolist() == [5, 7]
