@@ -11,7 +11,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from emulator.batch.instructions import LANES
-from ladder.model.elements import Box, Call, Element, SubroutineCall, operands, walk_elements
+from ladder.model.elements import (
+    Box,
+    Call,
+    Element,
+    SubroutineCall,
+    callee,
+    operands,
+    walk_elements,
+)
 from ladder.model.expressions import Const, Expr, Ref, children, walk
 from ladder.model.plant import Circuit, Plant, Rung
 from ladder.model.signals import signals
@@ -90,10 +98,9 @@ class CostModel:
 
     def _element(self, circuit: Circuit, element: Element) -> _Size:
         size = self._of_expressions(circuit, operands(element))
-        if isinstance(element, SubroutineCall):
-            return self._routine(circuit, element.name)
-        if isinstance(element, Call):
-            return size + self._routine(self._plant.blocks[element.block])
+        if called := callee(element):
+            blocks, name = self._plant.blocks, called.name
+            size += self._routine(blocks[name]) if called.is_block else self._routine(circuit, name)
         if isinstance(element, Box):
             self._compiled += _BOX_NODES
             return size + _Size(_BOX_NODES, _BOX_GATES, _BOX_NODES)

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ladder.model.elements import Jump, SubroutineCall, names_written, refs_read, walk_elements
+from ladder.model.elements import Jump, callee, names_written, refs_read, walk_elements
 from ladder.model.expressions import refs
 from ladder.model.plant import Plant, Property, Rung
 
@@ -32,9 +32,9 @@ def cone_of(plant: Plant, properties: Iterable[Property]) -> Cone:
                 for element in elements:
                     for name in names_written(element):
                         writers[name].append(rung)
-                    if isinstance(element, SubroutineCall):
-                        writers[_control(element.name)].append(rung)
-                    elif isinstance(element, Jump):
+                    if (called := callee(element)) and not called.is_block:
+                        writers[_control(called.name)].append(rung)
+                    if isinstance(element, Jump):
                         writers[_control(routine)].append(rung)
     cone = Cone(set(), set())
     pending = [ref.name for prop in (*properties, *plant.assumptions) for ref in refs(prop.expr)]
