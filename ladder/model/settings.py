@@ -84,17 +84,17 @@ class Settings(Mapping[str, Setting]):
 
     def __getitem__(self, name: str) -> Setting:
         around = enclosing(name)
-        found = sorted(each for outer in around for each in self._by_name.get(outer, ()))
-        groups = [group for _, group in found if group.holds(name)]
-        if not groups:
+        found = [each for outer in around for each in self._by_name.get(outer, ())]
+        if not found or not (outermost := found[0][1]).holds(name):
             raise KeyError(name)
-        bit = groups[0].bit
-        signal = name if bit is None else groups[0].word
-        if bit is not None and signal in self:
-            raise KeyError(name)
-        range = next((group.range for group in reversed(groups) if group.range), None)
-        by_gap = name in self._gap_words or any(group.by_gap for group in groups)
-        return Setting(signal, bit, range, not self._changed.isdisjoint(around), by_gap)
+        groups = [group for _, group in sorted(found, reverse=True)]  # the last range given wins
+        return Setting(
+            name if outermost.bit is None else outermost.word,
+            outermost.bit,
+            next((group.range for group in groups if group.range), None),
+            is_shared=not self._changed.isdisjoint(around),
+            by_gap=name in self._gap_words or any(group.by_gap for group in groups),
+        )
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and super().__contains__(name)
@@ -155,7 +155,8 @@ def settings(plant: Plant) -> Settings:
     """
     if plant not in _known:
         usage = Usage(plant)
-        found = (*_addressed(plant, usage), *_written_by_gaps(plant), *_declared(plant, plant.main))
+        in_gaps = dict.fromkeys(_written_by_gaps(plant))
+        found = (*_addressed(plant, usage), *in_gaps, *_declared(plant, plant.main))
         groups = [group for group in found if not _is_input(plant, group)]
         _known[plant] = Settings(groups, set(usage.changed()) if groups else set())
     return _known[plant]

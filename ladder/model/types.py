@@ -134,7 +134,7 @@ def locate(type: DataType, path: str) -> tuple[DataType, int] | None:
     offset = at = 0
     while step := _STEP.match(path, at):
         index, member = step.groups()
-        if isinstance(type, Array) and index and int(index) in type.indices:
+        if isinstance(type, Array) and index and type.low <= int(index) <= type.high:
             start = (int(index) - type.low) * type.element.size
             type = type.element
         elif isinstance(type, Structure) and member in type.member_names:

@@ -18,6 +18,7 @@ from ladder.mutation.fault_injection import trigger, with_faults
 from ladder.mutation.faults import Fault, find_fault
 from ladder.source.diagnostics import InputError, Problems, error
 from ladder.source.files import read_source
+from ladder.source.limits import MOST_SCANS
 from ladder.source.spans import Source, Span, Text
 
 SCENARIO_KEYS = ("ladder", "scenario", "doc", "plant", "steps")
@@ -27,7 +28,6 @@ ACTIONS = (
 )
 STEP_KEYS = (*ACTIONS, "for", "within", "doc")
 REPEAT_KEYS = ("times", "steps")
-MOST_SCANS = 10**13
 MOST_STEPS = 2_000_000  # with every repeat written out; each takes time, however idle the plant is
 _FEW_ROUNDS = 100
 

@@ -12,3 +12,4 @@ NESTING = 48  # branches, blocks and subroutines inside one another; also types
 ARRAY_ELEMENTS = 100_000  # values in one array or structure
 WHY_STEPS = 50_000  # of a scenario. `why` keeps the whole state of the plant at each.
 EXPANSION = 1_000_000  # elements and values, with every call written out
+MOST_SCANS = 10**13  # in one run

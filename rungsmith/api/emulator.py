@@ -20,8 +20,8 @@ from ladder.analysis.signal_lookup import Names, typed_in
 from ladder.model.literals import milliseconds
 from ladder.model.signals import SignalPart, merged
 from ladder.model.types import Value
-from ladder.reader.scenario import MOST_SCANS
 from ladder.source.diagnostics import Diagnostic, error
+from ladder.source.limits import MOST_SCANS
 from rungsmith.api.plant import Plant, check_is_plant
 from rungsmith.api.tag_values import Given, converter
 from rungsmith.running.engines import EngineName, make_engine

@@ -11,8 +11,8 @@ from ladder.analysis.signal_lookup import Names, typed_in
 from ladder.model.literals import show, show_duration
 from ladder.model.plant import Plant
 from ladder.model.signals import TAG_ROLES, Role, signals, tag_names
-from ladder.reader.scenario import MOST_SCANS
 from ladder.source.diagnostics import error
+from ladder.source.limits import MOST_SCANS
 from rungsmith.commands import options
 from rungsmith.commands.options import duration_option, flag, option, refuse_to_overwrite
 from rungsmith.commands.output import CommandOutput, Status, counted, progress

@@ -9,9 +9,10 @@ from ladder.analysis.signal_lookup import Names, typed_in
 from ladder.model.literals import show_duration
 from ladder.model.plant import Plant
 from ladder.model.scenario import Scenario, most_scans, steps_played
-from ladder.reader.scenario import MOST_SCANS, read_scenarios
+from ladder.reader.scenario import read_scenarios
 from ladder.source import limits
 from ladder.source.diagnostics import error
+from ladder.source.limits import MOST_SCANS
 from rungsmith.commands import options
 from rungsmith.commands.options import argument, duration_option, option
 from rungsmith.commands.output import CommandOutput, progress
