@@ -4,6 +4,7 @@ Each program stays running beside the benchmark and plays a round when it is ask
 two sides can take short turns.
 """
 
+import re
 import shutil
 import struct
 import subprocess
@@ -54,11 +55,15 @@ int main(int argc, char **argv) {
     char *rows = memset(malloc((count + 1) * %(row_bytes)d), -1, (count + 1) * %(row_bytes)d);
     if (fread(rows, %(row_bytes)d, count, stdin) != count) return 1;
     start_plant();
-    /* The first scan may store initial values, so it gets no inputs. */
-    play(rows + count * %(row_bytes)d, 1);
+    for (int64_t place[2]; fread(place, sizeof place, 1, stdin) && place[1];)
+        fread((char *)&plc + place[0], place[1], 1, stdin);
+    void *power_up = memcpy(malloc(sizeof plc), &plc, sizeof plc);
     for (int rounds; (rounds = getchar()) != EOF; fflush(stdout)) {
         double best = 1e9;
         while (rounds--) {
+            memcpy(&plc, power_up, sizeof plc);
+            reset_clock();
+            play(rows + count * %(row_bytes)d, 1);
             double took = play(rows, scans);
             if (took < best) best = took;
         }
@@ -81,6 +86,7 @@ _MATIEC = r"""
 #include "POUS.c"
 %(pou)s plc;
 static void start_plant(void) { %(pou)s_init__(&plc, 0); }
+static void reset_clock(void) { __CURRENT_TIME = (TIME){0, 0}; }
 static void write_inputs(const char *row) { %(write)s }
 static void scan_plant(void) {
     %(pou)s_body__(&plc);
@@ -98,11 +104,18 @@ _OFFSETS = r"""
 static const int64_t offsets[] = {%s};
 int main(void) { return !fwrite(offsets, sizeof offsets, 1, stdout); }
 """
-_MATIEC_TIME = struct.Struct("ll")  # seconds and nanoseconds
+_FORMATS = {type: struct.Struct(numpy_type(type).char) for type in Type}
+_FORMATS[Type.TIME] = struct.Struct("ll")  # matiec's has seconds and nanoseconds
+_PLACE = struct.Struct("qq")  # an offset and a size
+
+# matiec refuses most of these, because it takes a member's type from the first member that is not
+# before it in the alphabet. So they are taken out, and `Executable` stores the initial values.
+_STRUCTURE_INITIALS = re.compile(r"^( +\w+ : \w+) := \([^;]*", re.MULTILINE)
 
 _STRAIGHT = r"""
 struct { uint8_t %(bytes)s; uint32_t %(counts)s; } plc;
 static void start_plant(void) {}
+static void reset_clock(void) {}
 static void write_inputs(const char *row) { memcpy(&plc, row, %(inputs)d); }
 __attribute__((noinline)) static void scan_plant(void) {
 %(rungs)s
@@ -116,14 +129,15 @@ class Executable:
     row: np.dtype
     variables: dict  # by signal: its type, and its offset in the program's memory
     build_seconds: float
+    initials: bytes = b""  # each value after its _PLACE
 
     @contextmanager
     def started(self, rows, scans):
-        """The running program, for which a round is that many scans on those inputs."""
+        """The running program, whose rounds are like those of `racing.Player`."""
         assert rows.dtype == self.row
         command, pipe = [self.path, str(scans), str(len(rows))], subprocess.PIPE
         with subprocess.Popen(command, stdin=pipe, stdout=pipe) as process:
-            process.stdin.write(rows.tobytes())
+            process.stdin.write(rows.tobytes() + self.initials + _PLACE.pack(0, 0))
             yield Peer(process, scans, self.variables)
 
 
@@ -147,12 +161,9 @@ class Peer:
         memory = self.process.stdout.read()
 
         def value(type, offset):
-            if type is Type.TIME:
-                seconds, nanoseconds = _MATIEC_TIME.unpack_from(memory, offset)
-                return seconds * 1000 + round(nanoseconds / 1e6)
-            return struct.unpack_from(formats[type], memory, offset)[0]
+            parts = _FORMATS[type].unpack_from(memory, offset)
+            return parts[0] * 1000 + round(parts[1] / 1e6) if type is Type.TIME else parts[0]
 
-        formats = {type: numpy_type(type).char for type in Type}
         return {name: value(*variable) for name, variable in self.variables.items()}
 
 
@@ -174,8 +185,9 @@ def build_matiec(plant, inputs, folder):
         return f"{{ int32_t ms; memcpy(&ms, {source}); {store} }}"
 
     parts = {"pou": pou, "scan_ms": plant.scan, "write": "\n".join(map(write, inputs))}
+    text = _STRUCTURE_INITIALS.sub(r"\1", listing.source.text)
     started = time.perf_counter()
-    matiec.to_c(listing.source.text, folder, toolchain)
+    matiec.to_c(text, folder, toolchain)
     main = _MAIN % {"plant": _MATIEC_TYPES + _MATIEC % parts, "row_bytes": row.itemsize}
     path = _compile(main, folder / "plant", *toolchain.cc, "-O2")
     seconds = time.perf_counter() - started
@@ -185,7 +197,16 @@ def build_matiec(plant, inputs, folder):
     finder = _compile(_MATIEC_TYPES + _OFFSETS % table, folder / "offsets", *toolchain.cc)
     offsets = np.frombuffer(matiec.must_run(finder).stdout, np.int64).tolist()
     variables = {name: (known[name].type, at) for name, at in zip(in_c, offsets, strict=True)}
-    return Executable(path, row, variables, seconds)
+    initials = b"".join(_initial_value(known[name], at) for name, (_, at) in variables.items())
+    return Executable(path, row, variables, seconds, initials)
+
+
+def _initial_value(signal, offset):
+    parts = [signal.initial]
+    if signal.type is Type.TIME:
+        parts = divmod(signal.initial * 10**6, 10**9)
+    data = _FORMATS[signal.type].pack(*parts)
+    return _PLACE.pack(offset, len(data)) + data
 
 
 def build_straight_c(plant, logic, folder):

@@ -11,27 +11,33 @@ from emulator.signal_table import SCAN
 # Even the fewest are too many for a branch predictor to learn by heart.
 SCANS_IN_A_ROUND = (2000, 10_000, 50_000)
 SHORTEST_ROUND = 0.002  # seconds, so that the call from Python does not count
+FEWEST_ROWS = 10  # so that a quiet round meets several sets of inputs
 ROUNDS_IN_A_TURN = 2  # the first warms the processor's caches
 FEWEST_TURNS = 1 if TINY else 3
 
 
 class Player:
-    """Our side. It plays the same rows again in each round, and skips no scan."""
+    """Our side. Every round does the same work: it plays the rows from power-up, skipping no scan.
+
+    One scan goes before, untimed and without inputs, because exported ST may use its first scan to
+    store initial values.
+    """
 
     def __init__(self, plant, rows, scans, compiled=True):
         self.engine = KernelEngine(plant, skip=False, compiled=compiled)
-        self.engine.prepare()
-        self._rows, self._due, self._scans = rows.copy(), rows[SCAN], scans
+        self.engine.run(1)
+        self._start, self._scans, self._rows = self.engine.save(), scans, rows.copy()
+        self._rows[SCAN] += 1
 
     def play(self, rounds):
         """The seconds for a scan, in the quickest round."""
         engine, times = self.engine, []
         for _ in range(rounds):
-            self._rows[SCAN] = self._due + engine.scans
-            started = time.perf_counter()
+            engine.restore(self._start)
+            worked, started = engine.scans_worked, time.perf_counter()
             engine.run(self._scans, self._rows if len(self._rows) else None)
             times.append(time.perf_counter() - started)
-        assert engine.scans_worked == engine.scans
+            assert engine.scans_worked - worked == self._scans
         return min(times) / self._scans
 
     def differences(self, state):
@@ -48,17 +54,18 @@ class Race(NamedTuple):
 
 def round_length(executable, rows_for):
     """How many scans make a round. `rows_for(scans)` gives the inputs."""
-    fewest = SCANS_IN_A_ROUND[0]
-    with executable.started(rows_for(fewest), fewest) as peer:
-        scan = peer.play(ROUNDS_IN_A_TURN)
-    long_enough = (scans for scans in SCANS_IN_A_ROUND if TINY or scans * scan >= SHORTEST_ROUND)
-    return next(long_enough, SCANS_IN_A_ROUND[-1])
+    for scans in SCANS_IN_A_ROUND:
+        rows = rows_for(scans)
+        with executable.started(rows, scans) as peer:
+            seconds = peer.play(ROUNDS_IN_A_TURN) * scans
+        if TINY or (seconds >= SHORTEST_ROUND and not 0 < len(rows) < FEWEST_ROWS):
+            break
+    return scans
 
 
 def race(plant, executable, rows, scans, seconds=0 if TINY else 0.7, compiled=True):
     """Takes turns for about that many seconds, and gives each side's quickest round."""
     player, turns = Player(plant, rows, scans, compiled), []
-    player.engine.run(1)  # as the peer does
     with executable.started(rows, scans) as peer:
         end = time.perf_counter() + seconds
         while len(turns) < FEWEST_TURNS or time.perf_counter() < end:
