@@ -31,6 +31,14 @@ def test_a_contact_that_another_always_hides_never_decides():
     )
 
 
+def test_a_contact_does_not_decide_while_a_timer_to_its_right_supplies_the_power():
+    rungs = ["[a, any: [[b, tof: 1s, c], []], coil: y]"]
+    steps = "set: {a: true, b: true, c: true}, scans: 1, set: {a: false, b: false}"
+    gap = "contact a never decided the result of rung 1 by being off"
+    assert gap in gaps(rungs, steps, "wait: 500ms")
+    assert gap not in gaps(rungs, steps, "wait: 2s")
+
+
 def test_a_coil_that_is_never_powered():
     assert "set coil y was never powered" in gaps(["[a, set: y]"], "wait: 1s")
 
@@ -57,6 +65,11 @@ def test_the_instances_of_a_block_count_together():
     calls = [f"[call: {{block: f, in: {{x: {value}}}}}]" for value in ("true", "false")]
     assert gaps(calls, "scans: 1", more=block) == []
     assert len(gaps(calls[:1], "scans: 1", more=block)) == 2
+
+
+def test_a_timer_that_is_reset_as_its_output_goes_off_does_not_count():
+    rungs = ["[a, tof: {name: t, preset: 1s}]", "[not t.Q, reset: t]"]
+    assert "tof t never expired" in gaps(rungs, press("a"), "wait: 2s")
 
 
 def test_a_reset_of_its_instance_is_no_expiry_and_erases_no_coverage():

@@ -113,6 +113,23 @@ def test_deep_branches_and_timers_that_are_run_twice_or_reset(seed):
     assert_same_coverage(Relays(seed).plant(), seed, steps=40)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_branches_whose_timers_give_power_without_getting_any(seed):
+    rng, inputs = random.Random(seed), "abcdefgh"
+
+    def branch(depth):
+        parts = [*inputs, *["tof: 50ms"] * 3]
+        legs = (
+            [rng.choice(inputs), *rng.choices(parts, k=rng.randint(0, 2))]
+            + [branch(depth - 1) for _ in range(rng.randint(0, depth))]
+            for _ in range(2)
+        )
+        return "any: [[{}], [{}]]".format(*map(", ".join, legs))
+
+    rungs = [f"[{rng.choice(inputs)}, {branch(1)}, coil: y]" for _ in range(20)]
+    assert_same_coverage(parse_plant(plant_text(rungs, " ".join(inputs))), seed, waits=[1])
+
+
 @pytest.mark.parametrize("seed", range(20, 26))
 def test_long_waits(seed):
     assert_same_coverage(Relays(seed).plant(), seed, steps=8, waits=(1, 60, 100))
