@@ -19,7 +19,7 @@ from emulator.csv_inputs.table import Column, Table
 from emulator.traces import TIME_COLUMN
 from ladder.model.expressions import enclosing
 from ladder.model.settings import settings
-from ladder.model.signals import Role, SignalPart, tag_names
+from ladder.model.signals import TAG_ROLES, Role, SignalPart, signals
 from ladder.source.diagnostics import Diagnostic, Problems, error, first_few
 from ladder.source.spans import Span
 
@@ -70,7 +70,8 @@ class ColumnRoles:
     def _read_columns_of_tags(self, columns: list[Column]) -> None:
         self.matcher.check_options(Span(self.table.source, self.table.header))
         named = {head.removeprefix(".") for head in self.table.heads[1:]}
-        has_every_tag = named.issuperset(tag_names(self.matcher.plant))
+        tags = signals(self.matcher.plant).with_role(*TAG_ROLES)
+        has_every_tag = all(tag.name in named for tag in tags)
         is_trace = self.table.heads[:1] == [TIME_COLUMN] and has_every_tag
         for column in columns:
             span = self.table.head_span(column)
