@@ -1,12 +1,10 @@
 """Defines the interface of every engine. Signal names are those of `ladder.model.signals`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from emulator.signal_table import SCAN, Rows, columns, row_type
+from emulator.signal_table import Rows
 from ladder.model.plant import Alarm, Plant
 from ladder.model.types import Value
 
@@ -88,47 +86,6 @@ class Engine(ABC):
         self.scans = state.scans
         self.forced.clear()  # in place, because others share the set
         self.forced.update(state.forced)
-
-
-class SteppingEngine(Engine):
-    """The base of engines that run one scan at a time from Python."""
-
-    @abstractmethod
-    def scan(self) -> None:
-        """Run scan number `self.scans`."""
-
-    def reader(self, names: Sequence[str]) -> Callable[[], list[Value]]:
-        """A function that reads these signals. Engines override it with a quicker one."""
-        return lambda: [self.read(name) for name in names]
-
-    def run(
-        self,
-        scans: int,
-        inputs: Rows | None = None,
-        record: Sequence[str] = (),
-        stop_on: Sequence[str] = (),
-    ) -> Rows:
-        pending: dict[int, tuple[Value, ...]] = {}
-        names: tuple[str, ...] = ()
-        if inputs is not None:
-            first, last = np.searchsorted(inputs[SCAN], [self.scans, self.scans + scans])
-            pending = {row[0]: row[1:] for row in inputs[first:last].tolist()}
-            names = columns(inputs)
-        recorded, watched = self.reader(record), self.reader(stop_on)
-        rows: list[tuple[Value, ...]] = []
-        before, at_start = None, watched()
-        for _ in range(scans):
-            if self.scans in pending:
-                for name, value in zip(names, pending[self.scans], strict=True):
-                    self.write(name, value)
-            self.scan()
-            self.scans += 1
-            if record and any_changed(before, now := recorded()):
-                rows.append((self.scans - 1, *now))
-                before = now
-            if stop_on and any_changed(at_start, watched()):
-                break
-        return np.array(rows, row_type(self.plant, record))
 
 
 def same_value(a: Value, b: Value) -> bool:

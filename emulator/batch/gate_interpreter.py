@@ -11,8 +11,9 @@ from emulator.batch.instructions import program_for
 from emulator.batch.memory import BlockMemory, Runner, table
 from emulator.batch.netlist_builder import SkipCells
 from emulator.batch.netlist_preparation import PlantNetlist
-from emulator.engine import State, SteppingEngine
+from emulator.engine import State
 from emulator.signal_table import Rows, row_type
+from emulator.stepping_engine import SteppingEngine
 from ladder.lowering.symbolic_state import FORCED
 from ladder.model.plant import Alarm, Plant
 from ladder.model.types import Type, Value

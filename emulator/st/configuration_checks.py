@@ -8,12 +8,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from emulator.engine import same_value
-from emulator.st.datatypes import Scalar
+from emulator.st.datatypes import Field, Scalar
 from emulator.st.lexer import bad_st
 from emulator.st.operators import wrapper
 from emulator.st.runtime import NAMES, SCANNED, bits_of_real, real_from_bits
 from emulator.st.virtual_plc import PlcVariable, Stopped, VirtualPlc
-from ladder.model.expressions import enclosing
 from ladder.model.literals import show_duration
 from ladder.model.plant import Plant, Section, Tag
 from ladder.model.settings import settings
@@ -45,21 +44,24 @@ def wrong_declarations(
     plant: Plant, plc: VirtualPlc, variables: Mapping[str, PlcVariable]
 ) -> Iterator[tuple[Span, str]]:
     """Differences that a run may never show. `variables` are by the name of their signal."""
-    known, settable = signals(plant), {setting.signal for setting in settings(plant).values()}
-    for name, variable in variables.items():
-        tag, top = plant.main.tags.get(enclosing(name)[0]), variable.fields[0]
-        section, cause = tag.section if tag else Section.LOCAL, ""
-        fields, kept = variable.fields, known[name].kept
-        is_fixed = any("CONSTANT" in f.qualifiers or f.section == "VAR_TEMP" for f in fields)
+    known, settable = signals(plant), settings(plant).signals
+    is_block, retained = plc.program.main.kind == "FUNCTION_BLOCK", plc.retained
+    for name, (address, _, fields) in variables.items():
+        tag, top = plant.main.tags.get(name.partition(".")[0].partition("[")[0]), fields[0]
+        section, cause, kept = tag.section if tag else Section.LOCAL, "", known[name].kept
         pins = (_PINS.get(section, top.section), "VAR_IN_OUT", "VAR_GLOBAL")
-        if is_fixed and (name in settable or section.is_pin):
+        if (name in settable or section.is_pin) and any(map(_is_fixed, fields)):
             cause = "is CONSTANT or under VAR_TEMP"
-        elif plc.program.main.kind == "FUNCTION_BLOCK" and top.section not in pins:
+        elif is_block and top.section not in pins:
             cause = f"is not under {pins[0]}"
-        elif section is not Section.INPUT and kept != plc.retained[variable.address]:
+        elif section is not Section.INPUT and kept != retained[address]:
             cause = "is not retained" if kept else "is retained"
         if cause:
             yield plc.declaration(name), f"{name} {cause} in the ST, unlike in the plant"
+
+
+def _is_fixed(field: Field) -> bool:
+    return "CONSTANT" in field.qualifiers or field.section == "VAR_TEMP"
 
 
 class Miswired(Stopped):
@@ -88,7 +90,7 @@ class IoMapping:
         terminals = self._terminals()
         if not (terminals or program.dialect.wires_program):
             return
-        settable = {setting.signal for setting in settings(plant).values()}
+        settable = settings(plant).signals
         owners = {variable.address: name for name, variable in variables.items()}
         for tag in (tag for tag in plant.main.tags.values() if tag.at):
             variable, terminal = variables.get(tag.name), terminals.get(tag.at)

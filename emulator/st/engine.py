@@ -1,27 +1,31 @@
 """Runs a plant's exported or edited ST behind the common `Engine` interface."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from operator import itemgetter
 from typing import NamedTuple
 
-from emulator.engine import State, SteppingEngine
+from emulator.engine import State, any_changed
 from emulator.expression_probe import signals_in
+from emulator.row_blocks import Reader
 from emulator.st.configuration_checks import IoMapping, check_task, wrong_declarations
 from emulator.st.datatypes import Scalar
 from emulator.st.dialects import DIALECTS, Dialect
 from emulator.st.lexer import bad_st
 from emulator.st.runtime import NAMES
+from emulator.st.tracked_memory import TrackedMemory
 from emulator.st.virtual_plc import PlcVariable, Stopped, VirtualPlc
+from emulator.stepping_engine import TRACK_FROM_SIGNALS, SteppingEngine
 from ladder.model.elements import is_generated
 from ladder.model.plant import Alarm, Plant
 from ladder.model.settings import settings
-from ladder.model.signals import Role, Signal, signals, write_ports, write_settings
+from ladder.model.signals import Role, Signal, signals, write_ports
 from ladder.model.st_listing import Listing
 from ladder.model.types import Type, Value
 from ladder.reference.interpreter import PropertyEvaluator
-from ladder.reference.memory import Memory
+from ladder.reference.memory import Memory, TrackedValues
+from ladder.reference.write_ports import WritePorts
 
 
 class _Slot(NamedTuple):
@@ -65,34 +69,37 @@ class StEngine(SteppingEngine):
         model = DIALECTS[dialect] if isinstance(dialect, str) else dialect
         # A plant with faults built in must also be able to write a failed relay inside an instance.
         model = replace(model, private_instances=not any(map(is_generated, plant.main.tags)))
-        self.controller = VirtualPlc(listing, model, {tag.at for tag in plant.main.tags.values()})
-        self._field = VirtualPlc(field) if field else None
+        known, located = signals(plant), {tag.at for tag in plant.main.tags.values()}
+        self.tracks_changes = tracked = len(known) >= TRACK_FROM_SIGNALS
+        self.controller = VirtualPlc(listing, model, located, tracked)
+        self._field = VirtualPlc(field, tracked=tracked) if field else None
         self.plcs = [self.controller, *([self._field] if self._field else [])]
         check_task(plant, self.controller)
-        known = signals(plant)
         judged = {name for prop in plant.properties for name in signals_in(prop.expr, self)}
-        needed = judged | {setting.signal for setting in settings(plant).values()}
+        needed = judged | settings(plant).signals
         variables: dict[str, PlcVariable] = {}
         self.variables = variables  # the controller's
-        self._slots = {s.name: self._locate(s, s.name in needed) for s in known.values()}
+        # Most signals are one variable of the controller, which holds the value as it is.
+        self._plain: dict[str, int] = {}  # their addresses
+        self._slots: dict[str, list[_Slot]] = {}  # those of the others
+        for signal in known.values():
+            match self._locate(signal, signal.name in needed):
+                case [(self.controller, address, type)] if type.family != "time":
+                    self._plain[signal.name] = address
+                case [*slots] if slots:
+                    self._slots[signal.name] = slots
         self.wiring = IoMapping(plant, self.controller, variables)
         self.faults = [*self.wiring.faults, *wrong_declarations(plant, self.controller, variables)]
-        homes = {name: slots[0] for name, slots in self._slots.items() if slots}
-        self._getters = {name: slot.getter() for name, slot in homes.items()}
-        self._plain = {
-            name: slot.address
-            for name, slot in homes.items()
-            if slot.plc is self.controller and slot.type.family != "time"
-        }
+        self._getters = {name: slots[0].getter() for name, slots in self._slots.items()}
 
         # Properties and write ports are not in the ST, so their values are kept outside it.
-        beside = [s.name for s in known.values() if s.role in (Role.PROPERTY, Role.WRITE_PORT)]
-        self._judge = PropertyEvaluator(plant, Memory([known[name] for name in (*judged, *beside)]))
-        self._ports = write_ports(plant)
+        beside = [s.name for s in known.with_role(Role.PROPERTY, Role.WRITE_PORT)]
+        outside = Memory([known[name] for name in (*judged, *beside)], tracked=tracked)
+        self._judge, self._beside = PropertyEvaluator(plant, outside), outside.values
+        self._ports = WritePorts(write_ports(plant), outside.values)
         self._judged, self._read_judged = list(judged), self.reader(list(judged))
-        read_beside = self._judge.memory.values.__getitem__
-        self._getters |= {name: partial(read_beside, name) for name in beside}
-        self.missing = [name for name in known if name not in self._getters]
+        self._getters |= {name: partial(outside.values.__getitem__, name) for name in beside}
+        self.missing = [n for n in known if n not in self._plain and n not in self._getters]
 
         shared = {name: slots for name, slots in self._slots.items() if len(slots) == 2}
         self._to_field = [(slots[0].getter(), slots[1].put) for slots in shared.values()]
@@ -118,9 +125,11 @@ class StEngine(SteppingEngine):
         return slots
 
     def read(self, name: str) -> Value:
-        return self._getters[name]()
+        address = self._plain.get(name)
+        value: Value = self._getters[name]() if address is None else self.controller.memory[address]
+        return value
 
-    def reader(self, names: Sequence[str]) -> Callable[[], list[Value]]:
+    def reader(self, names: Sequence[str]) -> Reader:
         """The controller's plain variables, which are most, are fetched in one go."""
         memory = self.controller.memory
         addresses = [self._plain.get(name, 0) for name in names]
@@ -135,22 +144,61 @@ class StEngine(SteppingEngine):
 
         return read
 
+    def _take_changes(self) -> Collection[str]:
+        assert isinstance(self._beside, TrackedValues)
+        names = self._beside.take_changes()
+        for plc, owners in zip(self.plcs, self._owners, strict=True):
+            assert isinstance(plc.memory, TrackedMemory)
+            names.update(map(owners.__getitem__, plc.memory.changed))
+            plc.memory.changed.clear()
+        names.discard("")
+        return names
+
+    @cached_property
+    def _owners(self) -> list[list[str]]:
+        """For each PLC, the name of the signal at each address, or an empty one."""
+        owners = {plc: [""] * len(plc.memory) for plc in self.plcs}
+        for name, address in self._plain.items():
+            owners[self.controller][address] = name
+        for name, (slot, *_) in self._slots.items():
+            owners[slot.plc][slot.address] = name
+        return list(owners.values())
+
+    def _slots_of(self, name: str) -> list[_Slot]:
+        if name in self._plain:
+            return [_Slot(self.controller, self._plain[name], self.variables[name].type)]
+        return self._slots.get(name, [])
+
     def poke(self, name: str, value: Value) -> None:
-        if not self._slots[name]:
-            self._judge.memory.values[name] = value
-        for slot in self._slots[name]:
+        if not (slots := self._slots_of(name)):
+            self._beside[name] = value
+        for slot in slots:
             slot.put(value)
             if name in self.forced:
                 slot.plc.forced[slot.address] = slot.plc.memory[slot.address]
 
+    def write_all(self, values: Iterable[tuple[str, Value]]) -> None:
+        memory, plain, beside = self.controller.memory, self._plain, {}
+        for name, value in values:
+            if name in self.forced:
+                continue
+            if (address := plain.get(name)) is not None:
+                memory[address] = value
+            elif name in self._slots:
+                self.poke(name, value)
+            else:
+                beside[name] = value
+        self._beside.update(beside)
+
     def unforce(self, name: str) -> None:
         super().unforce(name)
-        for slot in self._slots[name]:
+        for slot in self._slots_of(name):
             slot.plc.forced.pop(slot.address, None)
 
     def scan(self) -> None:
         now = self.scans * self.plant.scan
-        write_settings(self._ports, self.read, self.write)
+        if self._ports:
+            self.write_all(self._ports.writes(self.read).items())
         if self._field:
             for get, put in self._to_field:
                 put(get())
@@ -175,7 +223,7 @@ class StEngine(SteppingEngine):
         before = list(memory)
         try:
             self.controller.scan((self.scans - 1) * self.plant.scan)
-            return memory == before or repr(memory) == repr(before)  # NaN is not equal to itself
+            return not any_changed(before, memory)
         except Stopped:
             return False
         finally:
@@ -183,14 +231,16 @@ class StEngine(SteppingEngine):
 
     def power_cycle(self) -> None:
         """Inputs keep their values. The ST's own RETAIN declarations decide the rest."""
-        known = signals(self.plant).values()
-        inputs = {s.name: self.read(s.name) for s in known if s.role in (Role.INPUT, Role.DRIVEN)}
+        inputs = [(name, self.read(name)) for name in self._inputs]
         for name in list(self.forced):
             self.unforce(name)
         self.controller.power_cycle()
         self._judge.memory.power_cycle()
-        for name, value in inputs.items():
-            self.poke(name, value)
+        self.write_all(inputs)
+
+    @cached_property
+    def _inputs(self) -> list[str]:
+        return [s.name for s in signals(self.plant).with_role(Role.INPUT, Role.DRIVEN)]
 
     @property
     def alarms(self) -> set[Alarm]:

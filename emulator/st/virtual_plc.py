@@ -12,6 +12,7 @@ from emulator.st.datatypes import Array, DataType, Field, Record, Scalar, retain
 from emulator.st.dialects import IEC, Dialect
 from emulator.st.lexer import bad_st, in_own_file
 from emulator.st.runtime import BUDGET, CLOCK, FIRST_SLOT, SCANNED, WATCHDOG, Trap
+from emulator.st.tracked_memory import TrackedMemory
 from ladder.model.plant import Alarm, Rung
 from ladder.model.st_listing import Listing
 from ladder.source.diagnostics import Diagnostic, InputError
@@ -40,11 +41,15 @@ class VirtualPlc:
     """`addresses` are the direct addresses, like %IX0.1, that the plant gives its tags."""
 
     def __init__(
-        self, listing: Listing, dialect: Dialect = IEC, addresses: Collection[str] = ()
+        self,
+        listing: Listing,
+        dialect: Dialect = IEC,
+        addresses: Collection[str] = (),
+        tracked: bool = False,
     ) -> None:
         self.listing = listing
         self.program = CompiledProgram(listing, dialect, addresses)
-        self.memory = list(self.program.initial)
+        self.memory = (TrackedMemory if tracked else list)(self.program.initial)
         self.forced: dict[int, Any] = {}  # by address
         self.alarms: set[Alarm] = set()
         self.tracer: Callable[[int], None] | None = None  # told each line that is about to run

@@ -7,12 +7,14 @@ of the plant's timers runs.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from math import inf
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.signal_table import SCAN, Rows, numpy_type, row_type
+from emulator.signal_table import SCAN, Rows, as_bytes, joined, numpy_type, offset_in, row_type
 from ladder.model.elements import expressions
 from ladder.model.expressions import COMPARISONS, Const, Expr, Op, refs, walk
 from ladder.model.plant import Plant
@@ -24,6 +26,9 @@ Constant = tuple[Type, Value]
 _EPISODE = 16  # rows
 _FIRST_CHUNK = 64  # episodes
 _LARGEST_CHUNK = 4_000_000  # values
+_MANY_INPUTS = 500  # from here on, inputs of one kind are drawn together
+_LARGEST_GROUP = 4096
+_NAMED_SHARE = 0.75  # of the single changes among many inputs go to those that the rungs name
 _BUSY_SHARE = 0.3  # of the episodes
 _CHANCES_AWAY = (0.0, 0.05, 0.15, 0.5, 0.5, 0.9)  # that an input is not at its initial value
 
@@ -35,7 +40,8 @@ def random_chunks(plant: Plant, scans: int, seed: int = 0) -> Iterator[tuple[int
     Holds take about half of the scans, and none is longer than a quarter of the run.
     """
     generator, start = _Generator(plant, seed, longest_hold=scans // 4), 0
-    episodes = _FIRST_CHUNK
+    values_in_episode = _EPISODE * (generator.inputs.count + 16)
+    episodes = min(max(_LARGEST_CHUNK // values_in_episode, 1), _FIRST_CHUNK)
     while start < scans:
         rows, length = generator.draw(episodes)
         length = min(length, scans - start)
@@ -43,20 +49,23 @@ def random_chunks(plant: Plant, scans: int, seed: int = 0) -> Iterator[tuple[int
         rows[SCAN] += start
         yield length, rows
         start += length
-        if episodes * _EPISODE * (len(generator.inputs) + 16) < _LARGEST_CHUNK // 4:
+        if episodes * values_in_episode < _LARGEST_CHUNK // 4:
             episodes *= 4
 
 
-def random_inputs(plant: Plant, scans: int, seed: int = 0) -> Rows:
-    """The rows of `random_chunks`, all at once."""
-    empty = np.empty(0, row_type(plant, [signal.name for signal in free_inputs(plant)]))
-    return np.concatenate([empty, *(rows for _, rows in random_chunks(plant, scans, seed))])
+def random_inputs(plant: Plant, scans: int, seed: int = 0, enough_bytes: float = inf) -> Rows:
+    """The rows of `random_chunks`, all at once. It stops early once they fill `enough_bytes`."""
+    parts = [np.empty(0, _inputs_of(plant).row_type)]
+    for _, rows in random_chunks(plant, scans, seed):
+        parts.append(rows)
+        if (enough_bytes := enough_bytes - rows.nbytes) <= 0:
+            break
+    return joined(parts)
 
 
 def timer_holds(plant: Plant) -> list[int]:
     """For each duration in the plant, enough scans for a timer to expire and take effect."""
-    durations = {int(value) for type, value in _constants(plant) if type is Type.TIME}
-    return sorted({plant.scans_in(ms) + 3 for ms in durations if ms > 0})
+    return _inputs_of(plant).timer_holds
 
 
 def _expressions(plant: Plant) -> Iterator[Expr]:
@@ -69,11 +78,11 @@ def _literals(expr: Expr) -> set[Constant]:
     return {(node.type, node.value) for node in walk(expr) if isinstance(node, Const)}
 
 
-def _constants(plant: Plant) -> set[Constant]:
+def _constants(plant: Plant, inputs: list[Signal]) -> set[Constant]:
     """Literals, and initial values: a preset or a setpoint is often kept in a tag."""
     tags = (tag for circuit in plant.circuits for tag in circuit.tags.values())
     found = {(tag.type, tag.initials[0]) for tag in tags if isinstance(tag.type, Type)}
-    found |= {(s.type, limit) for s in free_inputs(plant) for limit in s.range or ()}
+    found |= {(s.type, limit) for s in inputs for limit in s.range or ()}
     return found.union(*map(_literals, _expressions(plant)))
 
 
@@ -82,8 +91,9 @@ def _compared_with(plant: Plant) -> dict[str, set[Constant]]:
     found: dict[str, set[Constant]] = defaultdict(set)
     for node in (node for expr in _expressions(plant) for node in walk(expr)):
         if isinstance(node, Op) and node.name in COMPARISONS:
+            literals = _literals(node)
             for ref in refs(node):
-                found[ref.fixed_name or ""] |= _literals(node)
+                found[ref.fixed_name or ""] |= literals
     for call in plant.main.calls:
         for pin, value in call.inputs.items():
             for ref in refs(value):
@@ -129,21 +139,81 @@ def within_range(rng: np.random.Generator, values: NDArray[Any], signal: Signal)
     return np.where((low <= values) & (values <= high), values, instead)
 
 
+class _Group(NamedTuple):
+    """Inputs with the same type and range, which the rungs compare with the same constants."""
+
+    first: Signal
+    numbers: NDArray[np.intp]  # among all the inputs
+    initials: NDArray[Any]
+    pools: list[NDArray[Any]]  # of values that are worth trying
+
+    def store(self, rows: Rows, offsets: NDArray[np.intp], values: NDArray[Any]) -> None:
+        """`values` has a line for each of the group's inputs. `offsets` are those of all inputs."""
+        if len(values) == 1:
+            rows[self.first.name] = values[0]
+        else:
+            places = offsets[self.numbers, None] + np.arange(values.itemsize)
+            as_bytes(rows)[:, places.ravel()] = np.ascontiguousarray(values.T).view(np.uint8)
+
+
+class _Inputs:
+    """What the generator needs to know about a plant."""
+
+    def __init__(self, plant: Plant) -> None:
+        inputs = free_inputs(plant)
+        self.count, self.row_type = len(inputs), row_type(plant, [s.name for s in inputs])
+        self.offsets = np.array([offset_in(self.row_type, s.name) for s in inputs], np.intp)
+        constants, compared = _constants(plant, inputs), _compared_with(plant)
+        compared |= {port.data.name: compared[port.part.name] for port in write_ports(plant)}
+        durations = {int(value) for type, value in constants if type is Type.TIME}
+        self.timer_holds = sorted({plant.scans_in(ms) + 3 for ms in durations if ms > 0})
+        types = {signal.type for signal in inputs} - {Type.BOOL}
+        shared = {t: [_edge_values(t, plant.scan), _boundary_values(constants, t)] for t in types}
+
+        def group(numbers: list[int]) -> _Group:
+            first, pools = inputs[numbers[0]], []
+            if first.type in shared:
+                pools = [*shared[first.type], _boundary_values(compared[first.name], first.type)]
+            initials = np.array([inputs[n].initial for n in numbers], numpy_type(first.type))
+            return _Group(first, np.array(numbers), initials, [p for p in pools if len(p)])
+
+        self.named: list[int] = []  # the numbers of those that the rungs name, if there are many
+        if len(inputs) < _MANY_INPUTS:
+            self.groups = [group([number]) for number in range(len(inputs))]
+            return
+        alike = defaultdict[object, list[int]](list)
+        for number, s in enumerate(inputs):
+            alike[s.type, s.range, frozenset(compared.get(s.name, ()))].append(number)
+        self.groups = [
+            group(numbers[start : start + _LARGEST_GROUP])
+            for numbers in alike.values()
+            for start in range(0, len(numbers), _LARGEST_GROUP)
+        ]
+        names = _named(plant)
+        self.named = [number for number, signal in enumerate(inputs) if signal.name in names]
+
+
+def _named(plant: Plant) -> set[str | None]:
+    """The signals that an expression reads by name, and their write ports."""
+    names = {ref.fixed_name for expr in _expressions(plant) for ref in refs(expr)}
+    ports = [port for port in write_ports(plant) if port.part.signal.name in names]
+    return names | {signal.name for port in ports for signal in (port.enable, port.data)}
+
+
+_known: WeakKeyDictionary[Plant, _Inputs] = WeakKeyDictionary()
+
+
+def _inputs_of(plant: Plant) -> _Inputs:
+    if plant not in _known:
+        _known[plant] = _Inputs(plant)
+    return _known[plant]
+
+
 class _Generator:
     def __init__(self, plant: Plant, seed: int, longest_hold: int) -> None:
         self.rng = np.random.default_rng(seed)
-        self.inputs = free_inputs(plant)
-        self.row_type = row_type(plant, [signal.name for signal in self.inputs])
-        constants, compared = _constants(plant), _compared_with(plant)
-        compared |= {port.data.name: compared[port.part.name] for port in write_ports(plant)}
-        types = {signal.type for signal in self.inputs} - {Type.BOOL}
-        shared = {t: [_edge_values(t, plant.scan), _boundary_values(constants, t)] for t in types}
-        self.pools = {
-            s.name: [*shared[s.type], _boundary_values(compared[s.name], s.type)]
-            for s in self.inputs
-            if s.type in types
-        }
-        holds = [12, *(hold for hold in timer_holds(plant) if hold <= longest_hold)]
+        self.inputs = _inputs_of(plant)
+        holds = [12, *(hold for hold in self.inputs.timer_holds if hold <= longest_hold)]
         # Timers often run one after another, so some holds cover two.
         self.holds = np.array([*holds, min(2 * max(holds), max(longest_hold, 12))])
 
@@ -157,14 +227,18 @@ class _Generator:
         redrawn[::_EPISODE] = rng.random(episodes) < 0.5
         redrawn[0] = True
         # The input that a row changes. Going back to a recent one lets go of a button.
-        moved = rng.integers(max(len(self.inputs), 1), size=count)
+        moved = rng.integers(max(self.inputs.count, 1), size=count)
+        if named := self.inputs.named:
+            moved = np.where(rng.random(count) < _NAMED_SHARE, rng.choice(named, count), moved)
         moved = moved[np.maximum(np.arange(count) - rng.choice([0, 0, 1, 1, 2], count), 0)]
         moved[busy | redrawn] = -1
 
-        rows = np.zeros(count, self.row_type)
-        for number, signal in enumerate(self.inputs):
-            drawn = redrawn | (busy & (rng.random(count, np.float32) < 0.6))
-            rows[signal.name] = self._column(signal, drawn, moved == number, away)
+        row = self.inputs.row_type
+        rows = np.zeros(count * row.itemsize, np.uint8).view(row)
+        for group in self.inputs.groups:
+            drawn = redrawn | (busy & (rng.random((len(group.numbers), count), np.float32) < 0.6))
+            values = self._values(group, drawn, moved == group.numbers[:, None], away)
+            group.store(rows, self.inputs.offsets, values)
         gaps = self._gaps(busy)
         rows[SCAN] = np.cumsum(gaps) - gaps
         return rows, int(gaps.sum())
@@ -180,30 +254,36 @@ class _Generator:
         gaps[held] = self.holds[which[held]] - rng.choice([0, 0, 0, 0, 1, 2, 3], held.sum())
         return gaps
 
-    def _column(
-        self, signal: Signal, drawn: NDArray[np.bool_], moved: NDArray[np.bool_], away: NDArray[Any]
+    def _values(
+        self, group: _Group, drawn: NDArray[np.bool_], moved: NDArray[np.bool_], away: NDArray[Any]
     ) -> NDArray[Any]:
-        if signal.type is Type.BOOL:
-            flips = np.logical_xor.accumulate(moved)
+        """A line for each input, as in `drawn` and `moved`. Every line starts with a draw."""
+        away, initials = np.broadcast_to(away, drawn.shape), group.initials[:, None]
+        if group.first.type is Type.BOOL:
+            flips = np.logical_xor.accumulate(moved, axis=1)
             values = (self.rng.random(drawn.sum()) < away[drawn]) ^ flips[drawn]
-            column: NDArray[Any] = values[np.cumsum(drawn) - 1] ^ flips ^ bool(signal.initial)
-            return column
+            lines: NDArray[Any] = _held(values, drawn) ^ flips ^ initials
+            return lines
         changes = drawn | moved
-        numbers = self._numbers(signal, int(changes.sum()))
+        numbers = self._numbers(group, int(changes.sum()))
         at_rest = drawn[changes] & (self.rng.random(len(numbers)) > away[changes] + 0.4)
-        numbers[at_rest] = signal.initial
-        return np.take(numbers, np.cumsum(changes) - 1)
+        numbers = np.where(at_rest, np.broadcast_to(initials, drawn.shape)[changes], numbers)
+        return _held(numbers, changes)
 
-    def _numbers(self, signal: Signal, count: int) -> NDArray[Any]:
-        rng, type, kind = self.rng, signal.type, numpy_type(signal.type)
+    def _numbers(self, group: _Group, count: int) -> NDArray[Any]:
+        rng, type, kind = self.rng, group.first.type, numpy_type(group.first.type)
         numbers: NDArray[Any]
         if type.is_real:
             numbers = (rng.normal(size=count) * 10.0 ** rng.integers(-1, 5, count)).astype(kind)
         else:  # of every magnitude
             numbers = rng.integers(type.low, type.high, count, kind, endpoint=True)
             numbers >>= rng.integers(0, type.bits, count, kind)
-        pools = [pool for pool in self.pools[signal.name] if len(pool)]
-        which = rng.integers(len(pools) + 1, size=count)
-        for number, pool in enumerate(pools):
+        which = rng.integers(len(group.pools) + 1, size=count)
+        for number, pool in enumerate(group.pools):
             numbers[which == number] = rng.choice(pool, np.count_nonzero(which == number))
-        return within_range(rng, numbers, signal)
+        return within_range(rng, numbers, group.first)
+
+
+def _held(values: NDArray[Any], changes: NDArray[np.bool_]) -> NDArray[Any]:
+    """Puts the values at the changes, and keeps each until the next."""
+    return np.take(values, np.cumsum(changes) - 1).reshape(changes.shape)

@@ -113,6 +113,11 @@ class Settings(Mapping[str, Setting]):
         names = [signal] if signal in self else self._bits.get(signal, ())
         return [self[name] for name in names]
 
+    @cached_property
+    def signals(self) -> set[str]:
+        """The names of the signals that are settings, or that have a bit which is one."""
+        return {name for group in self.groups for name, _ in leaves(group.type, group.word)}
+
     def bits_and_shared(self) -> list[Setting]:
         """Those that are one bit or that the rungs change too, without visiting the others."""
         changed_inside = defaultdict[str, list[str]](list)

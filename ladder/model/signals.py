@@ -257,16 +257,6 @@ def write_ports(plant: Plant) -> list[WritePort]:
     return [*signals(plant).write_ports]
 
 
-def write_settings(
-    ports: Iterable[WritePort], read: Callable[[str], Value], write: Callable[[str, Value], None]
-) -> None:
-    """Applies each enabled write port. An interpreter calls this before each scan."""
-    for part, enable, data in ports:
-        if read(enable.name):
-            name = part.signal.name
-            write(name, merged([(part, read(data.name))], read, {})[name])
-
-
 def tag_names(plant: Plant) -> list[str]:
     return [signal.name for signal in signals(plant).with_role(*TAG_ROLES)]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, assert_never
 
 from ladder import model
@@ -53,8 +54,7 @@ class Evaluator:
 
         def put_located(value: Any) -> None:
             if names := locate():
-                for name, part in zip(names, value if whole else [value], strict=True):
-                    memory.write(name, part)
+                memory.write_all(zip(names, value if whole else [value], strict=True))
 
         return put_located
 
@@ -114,6 +114,9 @@ class Evaluator:
         if len(args) == 1:
             only = args[0]
             return lambda: apply(only())
+        if len(args) == 2:
+            left, right = args
+            return lambda: apply(left(), right())
         return lambda: apply(*[arg() for arg in args])
 
     def _prev(self, prev: model.Prev) -> Getter:
@@ -131,25 +134,26 @@ class Evaluator:
         if isinstance(ref.type, Type) and ref.fixed_name:
             name = self.prefix + ref.fixed_name
             return lambda: values[name]
-        locate, zeros = self._locator(ref), [type.zero for _, type in leaves(ref.type)]
+        locate = self._locator(ref)
 
         def get_all() -> list[Any]:
-            return [values[name] for name in locate()] or zeros
+            return [*map(values.__getitem__, locate())] or [t.zero for _, t in leaves(ref.type)]
 
         return (lambda: get_all()[0]) if isinstance(ref.type, Type) else get_all
 
     def _locator(self, ref: model.Ref) -> Callable[[], list[str]]:
         """The names of the values in `ref`, or none if an index is out of range."""
         steps = [step if isinstance(step, str | int) else self.getter(step) for step in ref.path]
-        suffixes = [suffix for suffix, _ in leaves(ref.type)]
+        values, (first, _) = self.memory.values, next(leaves(ref.type))
+        names_in = lru_cache(maxsize=1)(lambda name: [part for part, _ in leaves(ref.type, name)])
 
         def locate() -> list[str]:
             name = self.prefix + ref.name
             for step in steps:
                 index = step() if callable(step) else step
                 name += f".{index}" if isinstance(index, str) else f"[{index}]"
-            if name + suffixes[0] in self.memory.values:
-                return [name + suffix for suffix in suffixes]
+            if name + first in values:
+                return names_in(name) if first else [name]
             self._alarm("index-out-of-range")
             return []
 

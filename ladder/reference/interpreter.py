@@ -9,13 +9,14 @@ from functools import cache
 from typing import Any, assert_never
 
 from ladder import model
-from ladder.model.expressions import FALSE
+from ladder.model.expressions import FALSE, walk
 from ladder.model.plant import Circuit, Plant, Rung, Section
-from ladder.model.signals import signals, write_ports, write_settings
+from ladder.model.signals import signals, write_ports
 from ladder.model.types import leaves
 from ladder.reference.boxes import BOXES
 from ladder.reference.expressions import FIRST_SCAN, Evaluator
 from ladder.reference.memory import Flow, Memory
+from ladder.reference.write_ports import WritePorts
 
 FIELD_FIRST_SCAN = "#field_first_scan"  # the field carries on through a power cycle
 PowerFunction = Callable[[bool], bool]
@@ -42,12 +43,12 @@ class PropertyEvaluator:
 class Interpreter:
     """With `watch`, `memory.flow` shows the power flow of the last scan."""
 
-    def __init__(self, plant: Plant, watch: bool | Flow = False) -> None:
+    def __init__(self, plant: Plant, watch: bool | Flow = False, tracked: bool = False) -> None:
         self.plant = plant
-        self.memory = memory = Memory(signals(plant).values(), watch)
+        self.memory = memory = Memory(signals(plant).values(), watch, tracked)
         memory.add(FIELD_FIRST_SCAN, True, kept=True)
         self._judge = PropertyEvaluator(plant, memory)
-        self._ports = write_ports(plant)
+        self._ports = WritePorts(write_ports(plant), memory.values)
         self._circuits = [RunningCircuit(plant, plant.main, Evaluator(memory))]
         if plant.field:
             outside = Evaluator(memory, kept=True, first_scan=FIELD_FIRST_SCAN)
@@ -59,7 +60,8 @@ class Interpreter:
         memory.now = number * self.plant.scan
         if memory.flow is not None:
             memory.flow.clear()
-        write_settings(self._ports, memory.values.__getitem__, memory.write)
+        if self._ports:
+            memory.write_all(self._ports.writes(memory.values.__getitem__).items())
         for circuit in self._circuits:
             circuit.run()
         self._judge.end_scan()
@@ -185,7 +187,17 @@ class RunningCircuit:
     def _store(
         self, target: model.Place, value: model.Expr, into: Evaluator, out_of: Evaluator
     ) -> PowerFunction:
-        get, put, memory = out_of.getter(value), into.setter(target), self.memory
+        memory = self.memory
+        if memory.flow is None and not any(map(_has_memory, (value, target))):
+            # Without power it has no effect. Many never get any, so it is compiled at first use.
+            compiled = cache(lambda: (out_of.getter(value), into.setter(target)))
+
+            def copy() -> None:
+                get, put = compiled()
+                put(get())
+
+            return _when_powered(copy)
+        get, put = out_of.getter(value), into.setter(target)
 
         def store(power: bool) -> bool:
             memory.powered = power
@@ -208,6 +220,10 @@ class RunningCircuit:
         ]
         steps += [self._store(out.target, out.value, here, here) for out in call.outputs]
         return _in_series(steps)
+
+
+def _has_memory(expr: model.Expr) -> bool:
+    return any(isinstance(part, model.Edge | model.Prev | model.Held) for part in walk(expr))
 
 
 def _in_series(steps: list[PowerFunction]) -> PowerFunction:

@@ -65,18 +65,25 @@ class FailingPlant:
         pins = dict(_tags_of_pins(plant, plant.main, "", {}))
         contact = _contact(plant, self.fault) if self.kind in ("welded", "open") else None
 
-        def memory(*args):
-            made = Memory(*args)
-            made.values = _Values(made.values, pins)
-            return made
+        through = self._through
 
-        def getter(evaluator, expr, real=Evaluator.getter):
-            get = real(evaluator, expr)
-            return (lambda: self._through(get())) if (evaluator.prefix, expr) == contact else get
+        class FailingMemory(Memory):
+            def __init__(self, *args):
+                super().__init__(*args)
+                self.values = _Values(self.values, pins)
+
+            def write_all(self, values):
+                for name, value in values:
+                    self.write(name, value)
+
+        class FailingEvaluator(Evaluator):
+            def getter(self, expr):
+                get = super().getter(expr)
+                return (lambda: through(get())) if (self.prefix, expr) == contact else get
 
         with (
-            patch("ladder.reference.interpreter.Memory", memory),
-            patch.object(Evaluator, "getter", getter),
+            patch("ladder.reference.interpreter.Memory", FailingMemory),
+            patch("ladder.reference.interpreter.Evaluator", FailingEvaluator),
         ):
             self.interpreter = Interpreter(plant)
         self.values = values = self.interpreter.memory.values

@@ -14,7 +14,7 @@ from emulator.st.engine import StEngine
 from emulator.st.lexer import in_own_file
 from ladder.model.plant import Plant, Property
 from ladder.model.scenario import Force, PowerCycle, Scenario
-from ladder.model.signals import signals
+from ladder.model.signals import signals, write_ports
 from ladder.source.spans import Source, Span
 from rungsmith.verify.crosscheck.coverage import CoverageTracker, search
 from rungsmith.verify.crosscheck.edited_st_interface import InterfaceCheck
@@ -27,6 +27,7 @@ from rungsmith.verify.verdict_assumptions import Assumptions
 
 _LEAST_SETTLE_SCANS = 4
 _ST_IDLE_SCANS = 40  # that the ST runs for each of `--scans`, since it is quick
+_QUICK_ST = 5000  # statements in a scan; a longer program runs fewer idle scans in proportion
 _OVERRUN = 10  # how many times the usual number of scans the scenarios or the search may take
 
 
@@ -100,7 +101,9 @@ class _Check:
         self.broken: dict[Property, Stimulus] = {}
         self.lost_power = False
         self.expected = scans + 1  # for the progress bar
-        self.allowance = lockstep.st_allowance = _ST_IDLE_SCANS * self.effort
+        work = lockstep.st.controller.program.main.cost + len(write_ports(lockstep.plant))
+        idle_scans = _ST_IDLE_SCANS * self.effort * _QUICK_ST // max(work, _QUICK_ST)
+        self.allowance = lockstep.st_allowance = idle_scans
         lockstep.observe = self.observe
 
     def observe(self, rows: Rows, follows: bool) -> None:

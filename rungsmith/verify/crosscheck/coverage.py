@@ -6,12 +6,12 @@ bursts may start where it ended, so that sequences are worked through step by st
 """
 
 from collections.abc import Callable, Collection, Iterator
-from typing import NamedTuple, assert_never
+from typing import Any, NamedTuple, assert_never
 
 import numpy as np
 
 from emulator.kernel.engine import KernelEngine
-from emulator.signal_table import SCAN, Rows
+from emulator.signal_table import SCAN, Rows, as_bytes, joined, offset_in, row_type
 from emulator.stimulus.random_inputs import random_inputs, timer_holds
 from ladder.model.elements import (
     Box,
@@ -38,6 +38,8 @@ from rungsmith.verify.crosscheck.stimulus import Stimulus
 _WITHOUT_GOALS = Contacts | Branch | Execute | Pulse | Clear | SubroutineCall | Jump | Untranslated
 _SCANS_FOR_EACH_BURST = 8  # of `--scans`
 _LONGEST_BURST = 24  # rows
+_POOL_BYTES = 2**24  # of the rows that bursts are cut from
+_MOST_SAVED_VALUES = 2_000_000  # in the states that bursts start from
 _KERNEL_WORK = 2000  # scans that the kernel may compute, for each of `--scans`
 
 
@@ -51,12 +53,27 @@ class CoverageGoal(NamedTuple):
     bit: int = 0
     falls: bool = False  # it must have had the other value in the scan before
 
-    def first_row(self, rows: Rows) -> int | None:
-        hits = (rows[self.signal] >> self.bit & 1) == self.value
-        if self.falls:
-            hits[1:] &= ~hits[:-1]
-            hits[0] = False
-        return int(hits.argmax()) if hits.any() else None
+
+class GoalFinder:
+    """Looks for many goals at once, in rows of one type."""
+
+    def __init__(self, goals: list[CoverageGoal], row: np.dtype[Any]) -> None:
+        self._goals = goals
+        # Integers are little-endian on every processor that the kernel runs on.
+        self._bytes = np.array([offset_in(row, g.signal) + g.bit // 8 for g in goals], np.intp)
+        self._masks = np.array([1 << goal.bit % 8 for goal in goals], np.uint8)
+        self._values = np.array([goal.value for goal in goals], np.bool_)
+        self._falls = np.array([goal.falls for goal in goals], np.bool_)
+
+    def first_rows(self, rows: Rows) -> dict[CoverageGoal, int]:
+        """The goals that are reached, each with the first row that reaches it."""
+        holds = (as_bytes(rows).take(self._bytes, axis=1) & self._masks != 0) == self._values
+        hits = holds.copy()
+        hits[0] &= ~self._falls
+        hits[1:] &= ~(holds[:-1] & self._falls)
+        reached = np.flatnonzero(hits.any(axis=0))
+        firsts = hits[:, reached].argmax(axis=0).tolist()
+        return {self._goals[at]: row for at, row in zip(reached, firsts, strict=True)}
 
 
 class CoverageTracker:
@@ -68,17 +85,20 @@ class CoverageTracker:
         self._all = list(dict.fromkeys(goals))
         self.unseen = list(self._all)
         self._last: Rows | None = None
+        self._finder: GoalFinder | None = None  # of the goals in `unseen`
 
     def observe(self, rows: Rows, follows: bool) -> None:
         if follows and self._last is not None:
-            rows = np.concatenate([self._last, rows], dtype=rows.dtype, casting="no")
+            rows = joined([self._last, rows])
         self._last = rows[-1:]
-        self.unseen = [goal for goal in self.unseen if not self._shows(goal, rows)]
+        self._finder = self._finder or GoalFinder(self.unseen, rows.dtype)
+        if shown := {goal for goal in self._finder.first_rows(rows) if self._shows(goal, rows)}:
+            self.unseen, self._finder = [goal for goal in self.unseen if goal not in shown], None
 
     def _shows(self, goal: CoverageGoal, rows: Rows) -> bool:
         elapsed = goal.signal.removesuffix("Q") + "ET"
         if not goal.falls or elapsed not in self._known:
-            return goal.first_row(rows) is not None
+            return True
         # A reset drops Q too, and that is no expiry.
         on, times = rows[goal.signal], rows[elapsed].astype(np.int64)
         ran_out = np.maximum(times[:-1] + self._scan, times[1:]) >= self._presets[goal.signal]
@@ -128,11 +148,15 @@ def search(
 ) -> None:
     """`play` compares the rest of a run from a state, and says whether it got to the end."""
     plant, kernel, rng = lockstep.plant, lockstep.kernel, np.random.default_rng(seed)
-    pool, hold = random_inputs(plant, 20_000, seed), 2 * max(timer_holds(plant), default=5)
+    if not coverage.unseen or effort < _SCANS_FOR_EACH_BURST:
+        return
+    pool = random_inputs(plant, 20_000, seed, enough_bytes=_POOL_BYTES)
+    hold = 2 * max(timer_holds(plant), default=5)
+    most_starts = max(_MOST_SAVED_VALUES // len(lockstep.names), 4)
     starts = [(Stimulus("", pool[:0], 0), lockstep.power_up)]  # a run, and the state at its end
-    wanted, work = list(coverage.unseen), kernel.scans_worked + effort * _KERNEL_WORK
+    wanted, work = _Wanted(plant, coverage.unseen), kernel.scans_worked + effort * _KERNEL_WORK
     for _ in range(effort // _SCANS_FOR_EACH_BURST):
-        if not wanted or kernel.scans_worked > work:
+        if not wanted.goals or kernel.scans_worked > work:
             return
         start, state = starts[rng.integers(len(starts))]
         first = rng.integers(len(pool))
@@ -142,26 +166,31 @@ def search(
         reached = _try(kernel, burst, hold, wanted, most_work=effort * _KERNEL_WORK // 50)
         if reached:
             scans = max(reached.values()) + 2
-            rows = np.concatenate([start.rows, burst[burst[SCAN] < scans]])
+            rows = joined([start.rows, burst[burst[SCAN] < scans]])
             if play(run := Stimulus("the search for more coverage", rows, scans), state):
                 starts.append((run, lockstep.save()))
-            wanted = [goal for goal in wanted if goal not in reached]
+                del starts[1:-most_starts]
+            wanted = _Wanted(plant, [goal for goal in wanted.goals if goal not in reached])
+
+
+class _Wanted:
+    """The goals that the search has not reached, and the signals to record for them."""
+
+    def __init__(self, plant: Plant, goals: list[CoverageGoal]) -> None:
+        self.goals = goals
+        self.names = tuple(dict.fromkeys(goal.signal for goal in goals))
+        self.finder = GoalFinder(goals, row_type(plant, self.names))
 
 
 def _try(
-    kernel: KernelEngine, burst: Rows, hold: int, wanted: list[CoverageGoal], most_work: int
+    kernel: KernelEngine, burst: Rows, hold: int, wanted: _Wanted, most_work: int
 ) -> dict[CoverageGoal, int]:
     """The scan in which each goal is first reached."""
-    names = list(dict.fromkeys(goal.signal for goal in wanted))
     end, work = int(burst[SCAN][-1]) + hold, kernel.scans_worked + most_work
     traces, piece = [], most_work
     # Run in growing pieces, so that a plant that never fast-forwards is not run for days.
     while kernel.scans < end and kernel.scans_worked < work:
-        traces.append(kernel.run(min(piece, end - kernel.scans), burst, names))
+        traces.append(kernel.run(min(piece, end - kernel.scans), burst, wanted.names))
         piece *= 4
-    trace = traces[0] if len(traces) == 1 else np.concatenate(traces)
-    if len(trace) == 1:  # the usual case, and much the quicker
-        values = dict(zip(names, trace[0].item()[1:], strict=True))
-        wanted = [goal for goal in wanted if values[goal.signal] >> goal.bit & 1 == goal.value]
-    rows = {goal: goal.first_row(trace) for goal in wanted}
-    return {goal: int(trace[SCAN][row]) for goal, row in rows.items() if row is not None}
+    trace = joined(traces)
+    return {goal: int(trace[SCAN][row]) for goal, row in wanted.finder.first_rows(trace).items()}

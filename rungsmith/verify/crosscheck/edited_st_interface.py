@@ -39,7 +39,7 @@ class InterfaceCheck:
         self._owners = {variable.address: name for name, variable in engine.variables.items()}
         inputs = {tag.name for tag in self._plant.main.section(Section.INPUT)}
         free = [name for name in engine.variables if enclosing(name)[0] in inputs]
-        free += [setting.signal for setting in settings(self._plant).values()]
+        free += settings(self._plant).signals
         # The declarations that hold one of the plant's inputs or settings.
         self._free = {id(field) for name in free for field in self._fields(name)}
         exported = engine.controller.listing.exported

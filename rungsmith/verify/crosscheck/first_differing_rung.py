@@ -175,19 +175,17 @@ class Localizer:
 def _traced(st: StEngine, names: list[str]) -> tuple[_ChangeLog, list[tuple[Rung, int]]]:
     """What one scan changed, and the lines that it ran."""
     path: list[tuple[Rung, int]] = []
-    machine, read = st.controller, st.reader(names)
-    values, memory, running = read(), list(machine.memory), 0
-    history, rungs = _ChangeLog(dict(zip(names, values, strict=True))), machine.listing.rungs
+    machine, values = st.controller, dict(zip(names, st.reader(names)(), strict=True))
+    history, rungs, running = _ChangeLog(values), machine.listing.rungs, 0
 
     def reach(line: int) -> None:
-        nonlocal values, memory, running
+        nonlocal running
         if line and line not in rungs:  # a helper's lines count for the rung that called it
             return
-        if running and machine.memory != memory:
-            before, values, memory = values, read(), list(machine.memory)
-            for name, old, new in zip(names, before, values, strict=True):
-                if not same_value(old, new):
-                    history.note(name, _Write(rungs[running], new, running))
+        for name in values.keys() & st.changes() if running else ():
+            if not same_value(values[name], new := st.read(name)):
+                values[name] = new
+                history.note(name, _Write(rungs[running], new, running))
         running = line
         path.extend([(rungs[line], line)] if line else [])
 

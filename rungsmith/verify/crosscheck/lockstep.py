@@ -17,7 +17,7 @@ from emulator.engine import Engine, State
 from emulator.history.timeline import apply_action
 from emulator.kernel.engine import KernelEngine
 from emulator.reference import ReferenceEngine
-from emulator.signal_table import SCAN, Rows, differs, in_every_scan
+from emulator.signal_table import SCAN, Rows, as_bytes, differs, in_every_scan, row_type
 from emulator.st.engine import StEngine
 from emulator.st.virtual_plc import Stopped
 from ladder.model.signals import signals
@@ -26,7 +26,7 @@ from rungsmith.verify.crosscheck.stimulus import Stimulus
 
 UNLIMITED = 2**62
 _SHORTEST_SKIP = 8
-_VALUES_AT_ONCE = 200_000
+_BYTES_AT_ONCE = 2**23  # of each engine's trace
 
 
 class Divergence(Exception):
@@ -60,8 +60,9 @@ class Lockstep:
             "st": st,
         }
         known, missing = signals(plant), set(st.missing)
-        self.names = [name for name in known if name not in missing]
-        self._bools = [name for name in self.names if known[name].type is Type.BOOL]
+        self.names = tuple(name for name in known if name not in missing)
+        self._bools = tuple(name for name in self.names if known[name].type is Type.BOOL)
+        self._scans_at_once = min(_BYTES_AT_ONCE // row_type(plant, self.names).itemsize + 1, 500)
         self.power_up = self.save()
         self.compared = self.skipped = self.skipped_by_st = 0
         self.st_allowance = 0  # of idle scans that the ST runs before it skips them too
@@ -133,8 +134,8 @@ class Lockstep:
                 self.st.run(scans - 1, stop_on=self._bools)
             else:
                 self.st.scans = landing
-            ours, theirs = (engine.reader(self._bools) for engine in (self.reference, self.st))
-            if self.st.scans == landing and ours() == theirs():
+            ours, theirs = (engine.packed(self._bools) for engine in (self.reference, self.st))
+            if self.st.scans == landing and ours == theirs:
                 rows = self._step(None, 1)
                 if st_runs or self.st.is_settled():
                     self.skipped += scans - 1
@@ -148,8 +149,7 @@ class Lockstep:
         while self.scans < end:
             if self.compared >= self.limit:
                 raise _ScanLimitReached
-            most = min(_VALUES_AT_ONCE // (len(self.names) + 1) + 1, 500)
-            scans = min(end - self.scans, most)
+            scans = min(end - self.scans, self._scans_at_once)
             self._count(self._step(rows, scans), scans)
 
     def _count(self, changes: Rows, scans: int) -> None:
@@ -177,7 +177,7 @@ class Lockstep:
 
 def _first_difference(expected: Rows, actual: Rows, start: int, scans: int) -> int:
     """Counted from `start`; `scans` if there is none."""
-    if expected.tobytes() == actual.tobytes():
+    if np.array_equal(as_bytes(expected), as_bytes(actual)):
         return scans
     found = differs(*(in_every_scan(rows, start, start + scans) for rows in (expected, actual)))
     return int(found.argmax()) if found.any() else scans

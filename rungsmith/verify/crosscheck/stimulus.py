@@ -11,7 +11,7 @@ import numpy as np
 from emulator.engine import Engine
 from emulator.expression_probe import Probe
 from emulator.history.timeline import Action, Event, apply_action
-from emulator.signal_table import SCAN, Rows, row_type
+from emulator.signal_table import SCAN, Rows, joined, row_type
 from emulator.st import tree
 from emulator.st.virtual_plc import VirtualPlc
 from emulator.stimulus.random_inputs import random_inputs
@@ -60,7 +60,8 @@ def scenario_run(scenario: Scenario, engine: Engine) -> Stimulus:
     A failed expectation does not end the run. Reporting it is the job of `test`.
     """
     names = [signal.name for signal in free_inputs(engine.plant)]
-    rows, changed = {}, True
+    latest = np.array([(0, *map(engine.read, names))], row_type(engine.plant, names))
+    rows, changed, free = {}, True, set(names)
     actions: list[Event] = []
     for step, _ in unrolled(scenario.steps, engine.plant, engine.read):
         start = engine.scans
@@ -73,7 +74,7 @@ def scenario_run(scenario: Scenario, engine: Engine) -> Stimulus:
                 given = step.given(engine.read)
                 changed |= any(engine.read(name) != value for name, value in given.items())
                 # A setting that the rungs write too has no column: it is written once, not held.
-                if once := {name: value for name, value in given.items() if name not in names}:
+                if once := {name: value for name, value in given.items() if name not in free}:
                     actions.append(Event(start, Set(once)))
             case Force() | Unforce() | PowerCycle():
                 changed = True
@@ -81,11 +82,29 @@ def scenario_run(scenario: Scenario, engine: Engine) -> Stimulus:
             case _:
                 assert_never(step)
         if isinstance(step, Action):
+            written = free & _written_by(step, engine, free)
             apply_action(engine, step)
-            rows[start] = (start, *map(engine.read, names))
+            rows[start] = latest = latest.copy()
+            latest[SCAN] = start
+            for name in written:
+                latest[name] = engine.read(name)
         changed &= engine.scans == start
-    inputs = np.array(list(rows.values()), row_type(engine.plant, names))
+    inputs = joined([latest[:0], *rows.values()])
     return Stimulus(f'scenario "{scenario.name}"', inputs, engine.scans, tuple(actions))
+
+
+def _written_by(action: Action, engine: Engine, inputs: set[str]) -> set[str]:
+    """The signals that the action may change, at least among the inputs."""
+    match action:
+        case Set():
+            return set(action.given(engine.read))
+        case Force():
+            return set(action.values)
+        case Unforce():
+            return set()
+        case PowerCycle():
+            return inputs
+    assert_never(action)
 
 
 def _await(engine: Engine, step: Expect, changed: bool) -> None:

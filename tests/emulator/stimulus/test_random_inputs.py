@@ -41,3 +41,19 @@ def test_limits_and_the_plants_own_constants_come_up():
 def test_a_plant_without_inputs_still_gets_its_scans():
     plant = parse_plant("outputs: {x: }\nrungs: [[not x, coil: x]]")
     assert sum(scans for scans, _ in random_chunks(plant, 5000)) == 5000
+
+
+def test_each_of_many_inputs_varies_on_its_own_and_in_its_range():
+    plant = parse_plant("""
+    inputs:
+      bits: {type: "ARRAY[0..4999] OF BOOL"}
+      levels: {type: "ARRAY[0..999] OF INT", range: [-20, 9000]}
+    outputs: {x: }
+    rungs: [["levels[7] = 4321 and bits[9]", coil: x]]
+    """)
+    rows = random_inputs(plant, 600)
+    assert len({rows[name].tobytes() for name in rows.dtype.names}) == 6001
+    levels = np.array([rows[f"levels[{n}]"] for n in range(1000)])
+    assert (levels.min(), levels.max()) == (-20, 9000)
+    assert 4321 in rows["levels[7]"]
+    assert len(random_inputs(plant, 10**6, enough_bytes=10**6)) < 1000
