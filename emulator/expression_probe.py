@@ -1,6 +1,7 @@
 """Evaluates an expression on an engine's current values, between scans."""
 
 from emulator.engine import Engine
+from emulator.read_on_demand import ReadOnDemand
 from ladder.model.expressions import Expr, refs
 from ladder.model.signals import signals
 from ladder.model.types import Value, leaves
@@ -13,7 +14,7 @@ class Probe:
 
     def __init__(self, engine: Engine, expr: Expr) -> None:
         memory = Memory(())
-        memory.values = self._values = _ReadOnDemand(engine)
+        memory.values = self._values = ReadOnDemand(engine.plant, engine.read)
         self._get = Evaluator(memory).getter(expr)
 
     def __call__(self) -> Value:
@@ -25,21 +26,6 @@ class Probe:
     def last_read(self) -> list[str]:
         """The signals that the last call read. Its result holds until one of them changes."""
         return list(self._values)
-
-
-class _ReadOnDemand(dict[str, Value]):
-    """Stands for all of an engine's signals, but fetches only the elements that an index picks."""
-
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
-        self._signals = signals(engine.plant)
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._signals
-
-    def __missing__(self, name: str) -> Value:
-        self[name] = value = self._engine.read(name)
-        return value
 
 
 def signals_in(expr: Expr, engine: Engine) -> list[str]:

@@ -10,7 +10,6 @@ from dataclasses import replace
 from emulator.engine import Engine, State, same_value
 from emulator.reference import ReferenceEngine
 from ladder.model.signals import signals
-from ladder.model.types import Value
 
 
 class PowerFlow:
@@ -31,7 +30,6 @@ class PowerFlow:
             self._reference = ReferenceEngine(replace(plant, properties=()), watch=True)
             self._load = KernelStateConverter(engine, self._reference).load
         self.memory = self._reference.memory
-        self.values_before: dict[str, Value] = {}
         self._signals = list(signals(self._reference.plant))
 
     def recover(self, before: State | None, after: State) -> bool:
@@ -42,7 +40,6 @@ class PowerFlow:
         """
         values, read = self.memory.values, self._engine.read
         self._load(before or after)
-        self.values_before = dict(values)
         if before:
             self._reference.scan()
         self._engine.restore(after)

@@ -4,6 +4,7 @@ import textwrap
 
 from emulator.expression_probe import signals_in
 from emulator.scenarios.player import Failure, Outcome, play
+from ladder.model.expressions import Edge, Expr, Held, Prev, refs, walk
 from ladder.model.plant import Alarm, Plant, Property
 from ladder.model.signals import signals
 from ladder.mutation.block_instance_aliasing import BlockInstance
@@ -11,13 +12,14 @@ from ladder.reference.expressions import Evaluator
 from ladder.reference.memory import Memory
 from rungsmith.running.engines import EngineName, make_engine
 from rungsmith.why.causal_chain import causal_chain
-from rungsmith.why.conditions import Condition, SignalRef
+from rungsmith.why.conditions import Condition, SignalRef, ValueRead
 from rungsmith.why.reason_tree import reason_tree
 from rungsmith.why.recording_engine import EnginesDisagreeError, RecordingEngine
 from rungsmith.why.run_queries import RunQueries, Sentence
 
 _MOST_TAGS = 2  # explained for one failure
 _SHORT_RUN = 5000  # rungs times scans
+_SIGNALS_LIKE_A_RUNG = 10  # the reference interpreter copies and compares every signal
 _WIDTH = 100
 
 
@@ -72,7 +74,7 @@ def explain(recording: RecordingEngine, operand: SignalRef, scan: int) -> Explan
 def recording_engine_for(plant: Plant, scans: int) -> RecordingEngine:
     """For a run of at most that many scans. A short one is over before the kernel has loaded."""
     rungs = sum(len(circuit.all_rungs) for circuit in plant.circuits)
-    short = scans * rungs < _SHORT_RUN
+    short = scans * rungs + len(signals(plant)) // _SIGNALS_LIKE_A_RUNG < _SHORT_RUN
     return RecordingEngine(make_engine(plant, EngineName.REFERENCE if short else EngineName.NUMBA))
 
 
@@ -98,16 +100,26 @@ def _deciding(queries: RunQueries, failure: Failure) -> list[Condition]:
     """What made the expression fail. A property may look back, so there every tag counts."""
     if isinstance(failure.cause, Alarm):
         return []
-    analysis, plant = queries.analysis(failure.scan), queries.plant
-    expr, scan = failure.cause.expr, analysis.scan
-    names = signals_in(expr, queries.recording)
-    if isinstance(failure.cause, Property):
-        readings = (queries.at_end(SignalRef(name), scan.number) for name in names)
-        return [Condition("", tuple(readings))]
-    memory = Memory([signals(plant)[name] for name in names], watch=True)
-    memory.values.update({name: scan.after[name] for name in names})
+    expr, scan = failure.cause.expr, failure.scan
+    if not isinstance(failure.cause, Property):
+        return _evaluated(queries, expr, scan)
+    readings: list[ValueRead] = []
+    for ref in refs(expr):
+        if ref.fixed_name or any(isinstance(node, Edge | Prev | Held) for node in walk(ref)):
+            names = signals_in(ref, queries.recording)
+            readings += (queries.at_end(SignalRef(name), scan) for name in names)
+        else:  # of an array, only the element that the index picks
+            picked = _evaluated(queries, ref, scan)
+            readings += (source for condition in picked for source in condition.sources)
+    return [Condition("", tuple(readings))]
+
+
+def _evaluated(queries: RunQueries, expr: Expr, scan: int) -> list[Condition]:
+    """What decides the value of an expression at the end of that scan."""
+    analysis, plant, memory = queries.analysis(scan), queries.plant, Memory([], watch=True)
+    memory.values = analysis.scan.after
     Evaluator(memory).getter(expr)()
-    analysis.flow = scan.flow | (memory.flow or {})
+    analysis.flow = analysis.scan.flow | (memory.flow or {})
     return analysis.of_expr(expr, BlockInstance(plant, plant.main), queries.execution.end)
 
 

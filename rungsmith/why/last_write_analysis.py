@@ -127,7 +127,7 @@ class ScanAnalysis:
     def _of_place(self, place: model.Place, scope: BlockInstance, order: int) -> list[Condition]:
         operand = self._operand_of(place, scope)
         if operand.signal not in self.scan.after:
-            whole = [n for n, _ in leaves(place.type, operand.signal) if n in self.scan.after]
+            whole = any(name in self.scan.after for name, _ in leaves(place.type, operand.signal))
             return [] if whole else [Condition(f"{operand.signal} is out of range")]
         # An input pin only passes a value on, so name the caller's tags instead.
         write = self.last_write(operand, order) if scope.prefix else None

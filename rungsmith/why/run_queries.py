@@ -35,7 +35,6 @@ class RunQueries:
         self.plant = recording.plant
         self.wording = Wording(self.plant)
         self.execution = ExecutionOrder(self.plant)
-        self._settable = {setting.signal for setting in settings(self.plant).values()}
 
     def analysis(self, scan: int) -> ScanAnalysis:
         return ScanAnalysis(self.recording.recorded_scan(scan), self.execution, self.wording)
@@ -62,7 +61,7 @@ class RunQueries:
     def is_external(self, reading: ValueRead, change: ValueChange) -> bool:
         """Whether a setting got that value by an external write, not by a force or power cycle."""
         operand, scan = reading.operand, self.analysis(change.scan).scan
-        if change.write or operand.signal not in self._settable or operand.signal in scan.forced:
+        if change.write or not self._is_settable(operand) or operand.signal in scan.forced:
             return False
         is_lost = scan.power_cycled and not signals(self.plant)[operand.signal].kept
         return not is_lost or not same_value(self._initial(operand), reading.value)
@@ -87,7 +86,7 @@ class RunQueries:
         """Whether a power cycle or an external write changed it just before this scan."""
         operand, scan = reading.operand, reading.scan
         power_cycled = scan and self.recording.recorded_scan(scan).power_cycled
-        if not (power_cycled or operand.signal in self._settable):
+        if not (power_cycled or self._is_settable(operand)):
             return False
         before = self.at_end(operand, scan - 1).value if scan else self._initial(operand)
         return not same_value(before, reading.value)
@@ -95,10 +94,13 @@ class RunQueries:
     def _last_undone_write(self, reading: ValueRead, scan: int) -> int | None:
         """Finds an external write that the rungs undid at once, which no end of a scan shows."""
         operand, value = reading.operand, reading.value
-        if operand.signal not in self._settable:
+        if not self._is_settable(operand):
             return None
         writes = self.recording.external_writes(operand.signal, scan)
         return next((at for at, to in writes if not same_value(operand.of(to), value)), None)
+
+    def _is_settable(self, operand: SignalRef) -> bool:
+        return bool(settings(self.plant).of_signal(operand.signal))
 
     def _initial(self, operand: SignalRef) -> Value:
         return operand.of(signals(self.plant)[operand.signal].initial)

@@ -60,7 +60,7 @@ def _events(
 ) -> Iterator[writer.TimedStep]:
     """Before each action it expects the outputs that have changed, and at the end all of them."""
     known = signals(runner.engine.plant)
-    outputs = [s for s in known.values() if s.role is Role.OUTPUT and not s.type.is_real]
+    outputs = [s for s in known.with_role(Role.OUTPUT) if not s.type.is_real]
     actions = {scan: [*events] for scan, events in groupby(log.events, lambda event: event.scan)}
     runner.load(log.start)
     checked = {output.name: output.initial for output in outputs}

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 from emitters.drawing.page_layout import Sheet, sheets
@@ -91,7 +92,7 @@ def _uses(all_sheets: list[Sheet]) -> dict[str, dict[str, list[str]]]:
 
 
 class TagList:
-    """`parts` has every signal that a user can name, and each bit that is a setting."""
+    """The page's list of tags. It is made when a page first asks for it."""
 
     def __init__(self, plant: Plant, addresses: AddressMap) -> None:
         self._plant = plant
@@ -101,15 +102,20 @@ class TagList:
         inside = {each.prefix: each.circuit for each in instances if each.path}
         self.blocks = {prefix: block.name for prefix, block in inside.items()}
         self._tags = {name: tag for circuit in circuits for name, tag in circuit.tags.items()}
-        known = signals(plant)
-        parts = [SignalPart(each) for each in known.values() if each.role is not Role.PROPERTY]
-        parts += (SignalPart(known[s.signal], s.bit) for s in settings(plant).values())
-        self.parts = {part.name: part for part in parts if part.signal.is_named}
         self._declared = {
             prefix + unparse(part.place): part
             for prefix, circuit in (inside | {"": plant.main}).items()
             for part in circuit.settable_parts
         }
+
+    @cached_property
+    def parts(self) -> dict[str, SignalPart]:
+        """Every signal that a user can name, and each bit that is a setting."""
+        known, settable = signals(self._plant), settings(self._plant)
+        parts = [SignalPart(each) for each in known.values() if each.role is not Role.PROPERTY]
+        bits = (group for group in settable.groups if group.bit is not None)
+        parts += (SignalPart(known[group.word], group.bit) for group in bits)
+        return {part.name: part for part in parts if part.signal.is_named}
 
     def describe(self, part: SignalPart) -> dict[str, Any]:
         """Its type, role, range, unit and addresses, for the page's list."""

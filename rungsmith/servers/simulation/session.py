@@ -14,7 +14,7 @@ from emulator.engine import Engine, State
 from emulator.history.timeline import Action
 from emulator.kernel.engine import KernelEngine
 from ladder.model.scenario import Force, Set
-from ladder.model.signals import free_inputs, signals
+from ladder.model.signals import Signal, free_inputs, signals
 from rungsmith.servers.simulation.checkpointed_kernel import KernelRunner, Moment
 from rungsmith.servers.simulation.history import LiveHistory
 from rungsmith.servers.simulation.pacing import Lateness
@@ -129,14 +129,19 @@ class Session:
         """After a reload, copies the speed, the run state, and the values and forces that fit."""
         now, was = (await old.look()).now, signals(old.plant)
         read = old.reading(now).read
-        same = [s for s in signals(self.plant).values() if s.name in was and s.is_named]
-        same = [signal for signal in same if was[signal.name].type is signal.type]
+        known = signals(self.plant)
+
+        def is_same(signal: Signal) -> bool:
+            return signal.is_named and signal.name in was and was[signal.name].type is signal.type
+
         # A setting that the rungs also write starts again from its initial value, as their tags do.
-        free = {s.name for s in free_inputs(old.plant)} & {s.name for s in free_inputs(self.plant)}
-        fitting = (s.name for s in same if s.name in free and s.allows(read(s.name)))
+        was_free = {signal.name for signal in free_inputs(old.plant)}
+        free = (s for s in free_inputs(self.plant) if s.name in was_free and is_same(s))
+        fitting = (s.name for s in free if s.allows(read(s.name)))
         # A value that nobody changed takes its new initial value.
         moved = Set({name: read(name) for name in fitting if read(name) != was[name].initial})
-        held = {s.name: read(s.name) for s in same if s.is_tag and s.name in now.forced}
+        forced = (known[name] for name in sorted(now.forced) if name in known)
+        held = {s.name: read(s.name) for s in forced if s.is_tag and is_same(s)}
         await self.do(moved, Force(held))
         await self.set_speed(old.speed)
         await self.run(old.running)

@@ -2,14 +2,19 @@
 
 import pytest
 
+from emulator.engine import same_value
 from emulator.history.kernel_state import KernelStateConverter
 from emulator.kernel.engine import KernelEngine
 from emulator.reference import ReferenceEngine
+from emulator.scenarios.player import play
 from emulator.stimulus.random_inputs import random_inputs
 from ladder.model.elements import Element
 from ladder.model.signals import Role, signals
+from ladder.reader.plant import parse_plant
+from ladder.reader.scenario import parse_scenarios
+from rungsmith.why import recording_engine, run_log
 from rungsmith.why.conditions import SignalRef
-from rungsmith.why.explanation import explain
+from rungsmith.why.explanation import explain, explain_failure
 from rungsmith.why.recording_engine import EnginesDisagreeError, RecordingEngine
 from tests.support.random_plants import random_plant
 
@@ -43,6 +48,43 @@ def test_random_plants(seed, engine):
         found = explain(history, SignalRef(name), SCANS - 1)
         assert repr(found.reading.value) == repr(truth.read(name))
         assert len(found.reasons) + len(found.causes) < 30
+
+
+@pytest.mark.parametrize("track_all_up_to", [0, 2000])
+@pytest.mark.parametrize("seed", [46, 47])
+def test_every_last_change_is_found_after_checkpoints_were_dropped(
+    seed, track_all_up_to, monkeypatch
+):
+    monkeypatch.setattr(recording_engine, "TRACK_ALL_UP_TO", track_all_up_to)
+    monkeypatch.setattr(recording_engine, "_MOST_SCANS", 3)
+    monkeypatch.setattr(run_log, "MOST_CHECKPOINTS", 8)
+    plant = random_plant(seed)
+    names = [name for name, signal in signals(plant).items() if signal.role is not Role.PROPERTY]
+    rows, truth = random_inputs(plant, SCANS, seed), ReferenceEngine(plant)
+    ends = [[*map(truth.read, names)]]
+    run(truth, rows, lambda: ends.append([*map(truth.read, names)]))
+    run(history := RecordingEngine(KernelEngine(plant)), rows)
+    assert len(history._log.checkpoints) <= 8
+    for at, name in enumerate(names):
+        changes = [n for n in range(SCANS) if not same_value(ends[n][at], ends[n + 1][at])]
+        for scan in (SCANS - 1, 60):
+            expected = max((n for n in changes if n <= scan), default=None)
+            assert history.last_change(name, None, scan) == expected, name
+
+
+LOGGER = """
+outputs: {n: {type: DINT}}
+locals: {log: {type: "ARRAY[0..2999] OF DINT"}}
+rungs: [[assign: {"log[n mod 3000]": n + 1, n: n + 1}]]
+properties: [never: "log[(n + 2990) mod 3000] = 9000"]
+"""
+
+
+def test_a_property_of_an_array_is_explained_by_the_element_that_it_picks():
+    (scenario,) = parse_scenarios("plant: p\nsteps: [wait: 100s]", plant := parse_plant(LOGGER))
+    found = explain_failure(play(scenario, KernelEngine(plant)))
+    blamed = [(each.reading.operand.signal, each.since) for each in found]
+    assert blamed == [("n", 9008), ("log[2999]", 8999)]
 
 
 def test_a_scan_that_the_reference_cannot_repeat_is_not_explained(monkeypatch):
