@@ -1,22 +1,20 @@
 """Lets the reference interpreter read another engine's signals, without copying them all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any
 
-from ladder.model.plant import Plant
-from ladder.model.signals import signals
 from ladder.model.types import Value
 
 
 class ReadOnDemand(dict[str, Value]):
-    """Stands for all of a plant's signals, but holds only those that were read or written."""
+    """Stands for the values of all those names, but holds only those read or written so far."""
 
-    def __init__(self, plant: Plant, read: Callable[[str], Value]) -> None:
-        self._signals = signals(plant)
+    def __init__(self, names: Container[str], read: Callable[[str], Value]) -> None:
+        self._names = names
         self._read = read
 
     def __contains__(self, name: object) -> bool:
-        return super().__contains__(name) or name in self._signals
+        return super().__contains__(name) or name in self._names
 
     def __missing__(self, name: str) -> Value:
         self[name] = value = self._read(name)

@@ -9,7 +9,7 @@ from ladder.model.plant import Alarm, Plant
 from ladder.model.signals import signals
 from ladder.model.types import Value
 from ladder.reference.interpreter import Interpreter
-from ladder.reference.memory import Flow, TrackedValues
+from ladder.reference.memory import Flow, Memory, TrackedValues
 
 
 class ReferenceEngine(SteppingEngine):
@@ -18,8 +18,8 @@ class ReferenceEngine(SteppingEngine):
     def __init__(self, plant: Plant, watch: bool | Flow = False) -> None:
         super().__init__(plant)
         self.tracks_changes = watch is False and len(signals(plant)) >= TRACK_FROM_SIGNALS
-        self._interpreter = Interpreter(plant, watch, self.tracks_changes)
-        self.memory = self._interpreter.memory
+        self.memory = Memory(signals(plant).values(), watch, self.tracks_changes)
+        self._interpreter = Interpreter(plant, self.memory)
         self.forced = self.memory.forced
 
     def read(self, name: str) -> Value:

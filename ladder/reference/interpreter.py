@@ -15,7 +15,7 @@ from ladder.model.signals import signals, write_ports
 from ladder.model.types import leaves
 from ladder.reference.boxes import BOXES
 from ladder.reference.expressions import FIRST_SCAN, Evaluator
-from ladder.reference.memory import Flow, Memory
+from ladder.reference.memory import Memory
 from ladder.reference.write_ports import WritePorts
 
 FIELD_FIRST_SCAN = "#field_first_scan"  # the field carries on through a power cycle
@@ -41,11 +41,11 @@ class PropertyEvaluator:
 
 
 class Interpreter:
-    """With `watch`, `memory.flow` shows the power flow of the last scan."""
+    """`memory` starts with the plant's signals, and the interpreter adds its hidden memories."""
 
-    def __init__(self, plant: Plant, watch: bool | Flow = False, tracked: bool = False) -> None:
+    def __init__(self, plant: Plant, memory: Memory | None = None) -> None:
         self.plant = plant
-        self.memory = memory = Memory(signals(plant).values(), watch, tracked)
+        self.memory = memory = memory or Memory(signals(plant).values())
         memory.add(FIELD_FIRST_SCAN, True, kept=True)
         self._judge = PropertyEvaluator(plant, memory)
         self._ports = WritePorts(write_ports(plant), memory.values)

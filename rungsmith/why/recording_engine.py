@@ -107,7 +107,6 @@ class RecordingEngine(Engine):
             if not flow.recover(before, after := self._engine.save()):
                 raise EnginesDisagreeError(f"the engines disagree about scan {number}")
             values = self._values_in(before), self._values_in(after)
-            values[1].update(flow.memory.values)  # which has the in-out pins too
             power = dict(flow.memory.flow or {})
             cycled = PowerCycle() in self._log.actions_before(number)
             scan = RecordedScan(number, power, *values, before.forced, cycled)
@@ -163,7 +162,7 @@ class RecordingEngine(Engine):
             self._engine.restore(state)
             return self._engine.read(name)
 
-        return ReadOnDemand(self.plant, read)
+        return ReadOnDemand(signals(self.plant), read)
 
     def _may_change(self, name: str, segment: Segment) -> bool:
         fields = self._last_row.dtype.fields
