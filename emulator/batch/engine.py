@@ -13,7 +13,7 @@ from emulator.batch.instructions import LANES, program_for, size_of
 from emulator.batch.memory import BlockMemory, Copy, Runner, copy_table, packed, unpacked
 from emulator.batch.netlist_preparation import PlantNetlist, assumed, flagged
 from emulator.batch.threads import ctrl_c_delayed, in_threads, usable_cores
-from emulator.kernel.memory_layout import aligned_zeros
+from emulator.kernel.aligned_memory import aligned_zeros
 from ladder.model.plant import Alarm, Claim, Plant, Property
 from ladder.model.signals import signals
 

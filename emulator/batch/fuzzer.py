@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from emulator.batch.fuzz_harness import WINDOWS, FuzzHarness
 from emulator.batch.instructions import LANES, size_of
 from emulator.batch.memory import BlockMemory, Copy, Runner, copy_table, packed, unpacked
-from emulator.kernel.memory_layout import Bytes
+from emulator.kernel.aligned_memory import Bytes
 from emulator.signal_table import SCAN, row_type, without_repeats
 from emulator.stimulus.shrinking import Replay
 from ladder.model.plant import Alarm, Plant, Property

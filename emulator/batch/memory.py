@@ -18,7 +18,7 @@ from emulator.batch.instructions import LANES, OPERANDS, ROW, ZEROS, BatchProgra
 from emulator.batch.netlist_builder import Countdown, SkipCells
 from emulator.kernel import cache as disk
 from emulator.kernel import jit
-from emulator.kernel.memory_layout import Bytes, aligned_zeros
+from emulator.kernel.aligned_memory import Bytes, aligned_zeros
 from emulator.signal_table import numpy_type
 from ladder.model.types import Type
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 from emulator.engine import Engine, State
 from emulator.kernel.compiled_plant import compile_plant
+from emulator.kernel.planning.frames import CLOCK
 from emulator.reference import ReferenceEngine
 from ladder.model.elements import Box, BoxKind, is_generated
 from ladder.model.signals import signals
@@ -33,7 +34,7 @@ class KernelStateConverter:
 
     def __init__(self, kernel: Engine, reference: ReferenceEngine) -> None:
         self._kernel, self._reference, plant = kernel, reference, kernel.plant
-        self._cells = {cell.name: cell for cell in compile_plant(plant).netlist.cells}
+        self._cells = {name: place.member for name, place, _ in compile_plant(plant).layout.members}
         boxes = [
             (instance.prefix + box.name, box.kind)
             for circuit in filter(None, (plant.main, plant.field))
@@ -72,11 +73,17 @@ class KernelStateConverter:
         reference.forced.update(state.forced)
 
     def _timer_memory(self, name: str, kind: BoxKind, last_scan: int) -> dict[str, Value]:
-        """The kernel has an age where the reference has a start time: see lowering/boxes.py."""
-        read, cells = self._kernel.read, self._cells
-        on, age = read(f"{name}.#on"), int(read(f"{name}.#age"))
-        has_flag = f"{name}.#done" in cells
-        done = read(f"{name}.#done") if has_flag else age >= cells[f"{name}.#age"].limit
+        """The kernel has an age, or a start time by its own clock: see lowering/boxes.py."""
+        read, cells, scan = self._kernel.read, self._cells, self._kernel.plant.scan
+        if f"{name}.#since" in cells:
+            age = int(read(CLOCK) - read(f"{name}.#since")) // scan - 1
+        else:
+            age = int(read(f"{name}.#age"))
+        on = read(f"{name}.#on")
+        if f"{name}.#age" in cells:
+            done: Value = age >= cells[f"{name}.#age"].limit
+        else:
+            done = kind is not BoxKind.RTO and read(f"{name}.#done")
         powered = on
         if kind is BoxKind.TOF:
             powered = read(f"{name}.#memory") and not on
@@ -86,7 +93,7 @@ class KernelStateConverter:
             age = 0
         return {
             f"{name}.#phase": (DONE if done else TIMING) if on else IDLE,
-            f"{name}.#since": (last_scan - age) * self._kernel.plant.scan,
+            f"{name}.#since": (last_scan - age) * scan,
             f"{name}.#before": powered,
         }
 

@@ -1,122 +1,105 @@
-"""Compiles or loads the code that a plant's kernel engines share: its scan, and the scan loop."""
+"""Holds what a plant's kernel engines share: its memory layout, its program and its code."""
 
-import ctypes
-import marshal
-import struct
 import threading
-from functools import cache, cached_property
-from importlib import import_module
-from time import perf_counter
+from functools import cached_property, partial
 from weakref import WeakKeyDictionary
-
-import numpy as np
 
 from emulator.kernel import cache as disk
 from emulator.kernel import jit
-from emulator.kernel.idle_skip_analysis import analyse_timers
-from emulator.kernel.loop_context import LoopContext, WatchedSignals, WatchMask
-from emulator.kernel.memory_layout import MemoryLayout, aligned_zeros
-from emulator.kernel.scalar_codegen import ScalarScan, ScanIr, scalar_cycles
-from emulator.kernel.simd import avx
+from emulator.kernel.aligned_memory import Bytes, aligned_zeros
+from emulator.kernel.background import BackgroundCall
+from emulator.kernel.codegen.scan_module import ScanIr, scan_ir
+from emulator.kernel.codegen.simd import avx
+from emulator.kernel.loop_context import IdleWatch, WatchedSignals
+from emulator.kernel.machine_code import CompiledScan, quick_code, tuned_code
+from emulator.kernel.planning.control_flow import PlannedPlant
+from emulator.kernel.planning.memory_layout import MemoryLayout
+from emulator.kernel.planning.relay_runs import has_relay_run
+from emulator.kernel.translation.to_program import translate
 from ladder.lowering.ir import Lowering
-from ladder.lowering.netlist import Netlist
 from ladder.lowering.to_ir import lower
-from ladder.lowering.to_netlist import flatten
 from ladder.model.plant import Plant
 
-TUNING_SECONDS_PER_NODE = 60e-6
+# Optimising begins once scanning has taken about a quarter of the time that optimising will.
+TUNING_SECONDS, TUNING_SECONDS_PER_NODE = 0.1, 20e-6
 FEWEST_NODES_CACHED = 500  # unoptimised code for fewer compiles in a few milliseconds
-
-_HEADER = struct.Struct("<Qd")  # of cached code: the bytes of state, and the seconds to compile
-_LOOP_NAME = "run_job"
-# ctypes lets go of the GIL for the call.
-_LOOP_SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.POINTER(LoopContext))
-
-
-class CompiledScan:
-    """A loaded scan function, and how much memory it works on. `tuned` means optimised."""
-
-    def __init__(self, saved: bytes, tuned: bool) -> None:
-        self.tuned = tuned
-        self.state_bytes, self.compile_seconds = _HEADER.unpack_from(saved)
-        self._library = jit.Library(saved[_HEADER.size :])
-        self.address = self._library.address("scan")
 
 
 class CompiledPlant:
-    """Tiered compilation: a run starts on unoptimised code, and moves to optimised (`tuned`) code
-    once scanning has taken as long as optimising will. So no run takes much over twice its best
-    time.
+    """Tiered compilation: a run starts on unoptimised code. If it lasts, another process optimises
+    (`tunes`) the code meanwhile, and the run moves over to that.
     """
 
-    def __init__(
-        self, netlist: Netlist, target: jit.Target, like: MemoryLayout | None = None
-    ) -> None:
+    def __init__(self, layout: MemoryLayout, target: jit.Target, forceable: bool = False) -> None:
+        self.layout = layout
         self.target = target
-        self.analysis = analysis = analyse_timers(netlist)
-        self.netlist = analysis.netlist
-        packed = like.packed if like else avx.may_pay(analysis, target)
-        self.layout = layout = MemoryLayout(analysis, packed, like)
-        cells = self.netlist.cells
-        self.written = {cells[at].name for at in netlist.updates}
-        self.initial = aligned_zeros(layout.saved)
-        for cell in cells:
-            if cell.initial:
-                _, offset, format = layout.slots[cell.name]
-                format.pack_into(self.initial.data, offset, cell.initial)
-        self.limits = np.array([cells[at].limit for at in analysis.ages], np.int32)
-        self.steady = WatchMask(layout.mask(analysis.steady))
+        self.translation = translate(layout, forceable)
+        self.program = self.translation.program
+        self.node_count = self.program.node_count
+        self.work = sum(
+            circuit.body.cost.size for circuit in layout.plan.top_level
+        )  # at most, in a scan
         self.columns: dict[tuple[str, ...], WatchedSignals] = {}
         self.seconds_scanning = 0.0
         self._scans: dict[bool, CompiledScan] = {}
+        self._tuning: BackgroundCall[bytes] | None = None
         self._lock = threading.Lock()
 
     @cached_property
-    def lost_without_power(self) -> np.typing.NDArray[np.bool_]:
-        lost = (at for at, cell in enumerate(self.netlist.cells) if not cell.kept)
-        return self.layout.mask(lost)[: self.layout.saved].astype(np.bool_)
+    def idle_watch(self) -> IdleWatch:
+        return IdleWatch(self.layout, self.translation)
 
-    def scan(self, tuned: bool | None = None) -> CompiledScan:
-        """The scan function. With None, optimised code once enough scanning has been done."""
-        with self._lock:
-            if tuned is None:
-                if not self._scans and (saved := disk.load(self._key(tuned=True))):
-                    self._scans[True] = CompiledScan(saved, tuned=True)
-                cost = TUNING_SECONDS_PER_NODE * (len(self.analysis.live) + 200)
-                tuned = True in self._scans or self.seconds_scanning > cost
-            if tuned not in self._scans:
-                if tuned or len(self.analysis.live) >= FEWEST_NODES_CACHED:
-                    saved = disk.fetch(self._key(tuned), lambda: self.compile(tuned))
-                else:
-                    saved = self.compile(tuned)
-                self._scans[tuned] = CompiledScan(saved, tuned)
-            return self._scans[tuned]
-
-    def compile(self, tuned: bool) -> bytes:
-        started = perf_counter()
-        source = self.source(tuned)
-        code = jit.object_code(source.text, self.target, level=2 if tuned else 0)
-        return _HEADER.pack(source.state_bytes, perf_counter() - started) + code
-
-    def source(self, tuned: bool) -> ScanIr:
-        if tuned and self.layout.packed and (writer := avx.writer_for(self.target)):
-            scan = writer(self.analysis, self.layout)
-            source = scan.source()
-            if scan.cycles < scalar_cycles(len(self.analysis.live)):
-                return source
-        return ScalarScan(self.analysis, self.layout).source()
-
-    def _key(self, tuned: bool) -> str:
-        return disk.key_for(self.target, self._identity, "tuned" if tuned else "quick")
+    def writes(self, offset: int) -> bool:
+        """Whether a scan could write that byte of a tag."""
+        return bool(self._written[offset])
 
     @cached_property
-    def _identity(self) -> bytes:
-        """All that the code depends on. Not the plant's text: a mutant has none of its own."""
-        net = self.netlist
-        nodes = [(op, type._name_, args, value) for op, type, args, value in net.nodes]
-        cells = [(cell.type._name_, cell.limit) for cell in net.cells]
-        # Version 2 is the last whose bytes do not depend on which objects are shared.
-        return marshal.dumps((net.scan, nodes, cells, net.updates, self.layout.offsets), 2)
+    def _written(self) -> Bytes:
+        written = aligned_zeros(self.program.size)
+        for _, offset, size, _ in self.translation.scan.writes:
+            written[offset : offset + size] = 1
+        return written
+
+    def scan(self, tuned: bool | None = None) -> CompiledScan:
+        """The scan function. With None, the best that can be had without waiting."""
+        with self._lock:
+            if tuned is None:
+                self._look_for_tuned_code()
+                tuned = True in self._scans
+            if tuned not in self._scans:
+                self._scans[tuned] = CompiledScan(self._code(tuned), tuned)
+            return self._scans[tuned]
+
+    def _look_for_tuned_code(self) -> None:
+        if True in self._scans:
+            return
+        if self._tuning:
+            if self._tuning.is_done:
+                disk.store(self._key(tuned=True), saved := self._tuning.result())
+                self._scans[True] = CompiledScan(saved, tuned=True)
+        elif not self._scans and (cached := disk.load(self._key(tuned=True))):
+            self._scans[True] = CompiledScan(cached, tuned=True)
+        elif self.seconds_scanning > TUNING_SECONDS + TUNING_SECONDS_PER_NODE * self.node_count:
+            self._tuning = BackgroundCall(partial(tuned_code, self.program, self.target))
+
+    def _code(self, tuned: bool) -> bytes:
+        if not tuned and self.node_count < FEWEST_NODES_CACHED:
+            return self.compile(tuned)
+        return disk.fetch(self._key(tuned), lambda: self.compile(tuned))
+
+    def compile(self, tuned: bool) -> bytes:
+        if tuned:
+            return tuned_code(self.program, self.target)
+        return quick_code(self._quick_ir, self.target)
+
+    def _key(self, tuned: bool) -> str:
+        """From all that the code depends on. Not the plant's text: a mutant has none of its own."""
+        text, relay_text, size = self._quick_ir
+        return disk.key_for(self.target, text, relay_text, f"{size} {self.layout.packed} {tuned}")
+
+    @cached_property
+    def _quick_ir(self) -> ScanIr:
+        return scan_ir(self.program, self.target, tuned=False)
 
 
 _programs = WeakKeyDictionary[Plant, dict[tuple[bool, Lowering, jit.Target], CompiledPlant]]()
@@ -125,45 +108,18 @@ _programs = WeakKeyDictionary[Plant, dict[tuple[bool, Lowering, jit.Target], Com
 def compile_plant(
     plant: Plant, forceable: bool = False, lowering: Lowering = lower
 ) -> CompiledPlant:
-    """A `forceable` one is slower: each tag has a flag that blocks the rungs' writes to it."""
-    known, key = _programs.setdefault(plant, {}), (forceable, lowering, jit.host())
-    if key not in known:
-        like = compile_plant(plant, lowering=lowering).layout if forceable else None
-        netlist = flatten(plant, forceable=forceable, lowering=lowering)
-        known[key] = CompiledPlant(netlist, jit.host(), like)
+    """A `forceable` one is slower: it tests a flag before each write to a tag."""
+    known, target = _programs.setdefault(plant, {}), jit.host()
+    if (key := (forceable, lowering, target)) not in known:
+        if forceable:
+            layout = compile_plant(plant, lowering=lowering).layout
+        else:
+            layout = layout_for(plant, target, lowering)
+        known[key] = CompiledPlant(layout, target, forceable)
     return known[key]
 
 
-class CompiledLoop:
-    """The `run` of `scan_loop` or `transition_cache`. Only a cache miss imports numba."""
-
-    def __init__(self, target: jit.Target, module: str) -> None:
-        key = disk.key_for(target, module)
-        if code := disk.load(key):
-            self._owner: object = (library := jit.Library(code))
-            self.run = _LOOP_SIGNATURE(library.address(_LOOP_NAME))
-            return
-        from emulator.kernel.numba_intrinsics import compile_entry
-
-        self._owner = function = compile_entry(import_module(f"{__package__}.{module}").run)
-        self.run = _LOOP_SIGNATURE(function.address)
-        if code := _standalone(function.inspect_llvm(), function.native_name, target):
-            disk.store(key, code)
-
-
-def _standalone(text: str, entry: str, target: jit.Target) -> bytes | None:
-    """numba's IR as object code, or None if it cannot do without numba's own library."""
-    module = jit.parse(text, target)
-    for value in (*module.functions, *module.global_variables):
-        if value.name == entry:
-            value.name = _LOOP_NAME
-        elif not value.is_declaration:
-            value.linkage = "internal"
-    module = jit.parse(str(module), target, optimise=True)
-    values = (*module.functions, *module.global_variables)
-    if any(value.is_declaration and not value.name.startswith("llvm.") for value in values):
-        return None
-    return bytes(target.machine(2).emit_object(module))
-
-
-loop_for = cache(CompiledLoop)
+def layout_for(plant: Plant, target: jit.Target, lowering: Lowering = lower) -> MemoryLayout:
+    plan = PlannedPlant(plant, lowering)
+    is_wide = has_relay_run(circuit.body for circuit in plan.top_level)
+    return MemoryLayout(plan, packed=is_wide and avx.writer_for(target) is not None)

@@ -1,5 +1,6 @@
 """Runs one plant as machine code, behind the common `Engine` interface."""
 
+import ctypes
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -7,30 +8,46 @@ from time import perf_counter
 
 import numpy as np
 
-from emulator.engine import Engine, State, any_changed
-from emulator.kernel.compiled_plant import CompiledPlant, CompiledScan, compile_plant, loop_for
-from emulator.kernel.loop_context import CopyTable, LoopContext, TransitionCache, WatchedSignals
-from emulator.kernel.memory_layout import Bytes, aligned_zeros, cell_of, preset_of
+from emulator.engine import State, any_changed
+from emulator.kernel.aligned_memory import Bytes, aligned_zeros
+from emulator.kernel.compiled_loops import is_at_hand, loop_for
+from emulator.kernel.compiled_plant import CompiledPlant, compile_plant
+from emulator.kernel.loop_context import (
+    CopyTable,
+    LoopContext,
+    Table,
+    TransitionCache,
+    WatchedSignals,
+    port_table,
+)
+from emulator.kernel.machine_code import CompiledScan
 from emulator.signal_table import SCAN, Rows, columns, row_type
+from emulator.stepping_engine import SteppingEngine
 from ladder.lowering.ir import Lowering
-from ladder.lowering.symbolic_state import FORCED
 from ladder.lowering.to_ir import lower
 from ladder.model.plant import Alarm, Plant
+from ladder.model.signals import merged
 from ladder.model.types import Value
 
 NODES_PER_SLICE = 30_000_000  # takes some milliseconds; Python checks for Ctrl-C between slices
 FIRST_ROWS, MOST_ROW_BYTES = 64, 2**24
 CACHE_FROM_ROWS = 1000
 CACHE_MOST_TIMERS = 63  # each timer takes one bit of a signed 64-bit word
+CACHE_MOST_BYTES = 4096  # of state, all of which a miss has to hash
+# Until numba has compiled the loop, Python calls the scans itself, up to about so many values.
+VALUES_WITHOUT_LOOP = 300_000
+STEPS_PER_LOOK = 1024  # how often single steps look for optimised code
 
 
-class KernelEngine(Engine):
+class KernelEngine(SteppingEngine):
     """With `skip` it fast-forwards over scans that change nothing but running timers.
 
     The plant always runs as machine code. `compiled` picks optimised code (True), unoptimised code
-    that compiles quickly (False), or whichever suits the length of the run (None).
+    that compiles quickly (False), or whichever can be had without waiting (None).
     `lowering` is applied to the main program and each block. `read` gives its sticky variables too.
     """
+
+    _values_without_loop = 0
 
     def __init__(
         self,
@@ -45,43 +62,70 @@ class KernelEngine(Engine):
         self._lowering = lowering
         self.scans_worked = 0  # scans that were executed, not fast-forwarded
         self._unforced = self._program = compile_plant(plant, lowering=lowering)
-        self._layout = self._unforced.layout
-        self._state = aligned_zeros(self._layout.saved)
-        self._state[:] = self._unforced.initial
+        self._layout = layout = self._unforced.layout
+        self._slots = layout.slots
+        self._ctx = LoopContext(state_bytes=layout.size)
+        self._set_memory(aligned_zeros(layout.size))
+        self._state[:] = layout.initial
         self._scan: CompiledScan | None = None
         self._flagged: frozenset[str] = frozenset()
-        self._ctx = LoopContext()
+        self._copies: Bytes | None = None  # of the state, which the loop compares it with
+        self._uses_ports = False
+        self._ports: Table | None = None
 
     def read(self, name: str) -> Value:
-        netlist = self._layout.netlist
-        _, offset, format = self._layout.slots[cell_of(netlist, name)]
-        value: Value = format.unpack_from(self._state.data, offset)[0]
-        if name in netlist.views:
-            return min(value * netlist.scan, preset_of(netlist, name))
-        return value
+        offset, format, preset = self._slots[name]
+        value: Value = format.unpack_from(self._memory, offset)[0]
+        return value if preset is None else min(value * self.plant.scan, preset)
 
     def poke(self, name: str, value: Value) -> None:
-        _, offset, format = self._layout.slots[name]
-        format.pack_into(self._state.data, offset, value)
+        offset, format, _ = self._slots[name]
+        format.pack_into(self._memory, offset, value)
+        if name in self._layout.port_enables:
+            self._uses_ports = True
 
     def power_cycle(self) -> None:
         self.forced.clear()
-        state = self._state[: self._layout.saved]
-        np.copyto(state, self._unforced.initial, where=self._unforced.lost_without_power)
+        layout = self._layout
+        np.copyto(self._state[: layout.size], layout.initial, where=layout.lost_without_power)
 
     @property
     def alarms(self) -> set[Alarm]:
-        offsets, alarms = self._layout.offsets, self._layout.netlist.alarms
-        return {alarm for cell, alarm in alarms.items() if self._state[offsets[cell]]}
+        start, alarms = self._layout.first_alarm, self._layout.alarm_list
+        return {alarms[at] for at in self._state[start : start + len(alarms)].nonzero()[0]}
 
     def save(self) -> State:
-        memory = self._state[: self._layout.saved].tobytes()
-        return State(self.scans, frozenset(self.forced), memory)
+        return State(self.scans, frozenset(self.forced), bytes(self._memory[: self._layout.size]))
 
     def restore(self, state: State) -> None:
         assert isinstance(state.memory, bytes)
-        self._state[: self._layout.saved] = np.frombuffer(state.memory, np.uint8)
+        self._memory[: self._layout.size] = state.memory
+        self._uses_ports = self._layout.has_enabled_port(self._state)
         super().restore(state)
+
+    def differences(self, a: State, b: State) -> list[str]:
+        """The signals and hidden memories whose bytes differ between two saved states."""
+        assert isinstance(a.memory, bytes) and isinstance(b.memory, bytes)
+        differs = np.frombuffer(a.memory, np.uint8) != np.frombuffer(b.memory, np.uint8)
+        return self._layout.names_at(differs.nonzero()[0].tolist())
+
+    def scan(self) -> None:
+        if self._scan is None or self.forced != self._flagged:
+            self.prepare()
+        assert self._scan
+        for part, enable, data in self._layout.ports if self._uses_ports else ():
+            if self.read(enable.name):
+                self.write_all(merged([(part, self.read(data.name))], self.read, {}).items())
+        self._scan.call(self._address)
+        self.scans_worked += 1
+        if not self.scans_worked % STEPS_PER_LOOK:
+            self._look_for_tuned_code(STEPS_PER_LOOK * self._program.node_count * 1e-9)
+
+    def step(self, stop_on: tuple[str, ...] = ()) -> bool:
+        before = [*map(self.read, stop_on)] if stop_on else None
+        self.scan()
+        self.scans += 1
+        return before is not None and any_changed(before, [*map(self.read, stop_on)])
 
     def run(
         self,
@@ -90,18 +134,19 @@ class KernelEngine(Engine):
         record: Sequence[str] = (),
         stop_on: Sequence[str] = (),
     ) -> Rows:
+        if self._copies is None and self._is_too_short_for_numba(scans, inputs, record, stop_on):
+            return super().run(scans, inputs, record, stop_on)
         ctx, end = self._ctx, self.scans + scans
         recorded, stops = (self._columns(tuple(names)) for names in (record, stop_on))
         if scans <= 0:
             return np.empty(0, recorded.row)
-        self.prepare()
-        ctx.scan, ctx.skip, ctx.must_record = self.scans, self.skip, bool(record)
-        ctx.record_mask, ctx.record_blocks, ctx.record_block_count = recorded.watch.fields
-        ctx.out_spans, ctx.out_span_count = recorded.copies.outwards
-        ctx.stop_mask, ctx.stop_blocks, ctx.stop_block_count = stops.watch.fields
         replayed = self._set_inputs(inputs, end)  # noqa: F841 (the context points into it)
+        self._prepare_loop()
+        ctx.scan, ctx.skip, ctx.must_record, ctx.must_mark = self.scans, self.skip, bool(record), 1
+        ctx.record_mask, ctx.record_blocks, ctx.record_block_count = recorded.watch.fields
+        ctx.out_spans, ctx.out_span_count = recorded.copies.outwards.fields
+        ctx.stop_mask, ctx.stop_blocks, ctx.stop_block_count = stops.watch.fields
         at_start = None if stops.exact else [self.read(name) for name in stop_on]
-        self._mark_start()
         ctx.out, ctx.out_end, ctx.out_bytes = 0, 0, recorded.row.itemsize
         buffers: list[Bytes] = []
         cache = None if recorded.has_ages or stops.has_ages else self._transition_cache()
@@ -112,7 +157,7 @@ class KernelEngine(Engine):
             if ctx.stopped:
                 if at_start is None or any_changed(at_start, [*map(self.read, stop_on)]):
                     break
-                self._mark_start()
+                ctx.must_mark = 1
         if not record:
             return np.empty(0, recorded.row)
         *full, last = buffers
@@ -121,12 +166,21 @@ class KernelEngine(Engine):
 
     def prepare(self) -> None:
         """Compile or load the machine code now. Otherwise the first run does it."""
-        forced = frozenset(self.forced & self._unforced.written)
-        if self._scan is None or forced != self._flagged:
-            self._use(compile_plant(self.plant, bool(forced), self._lowering))
-            for name in forced:
-                self._state[self._program.layout.slots[FORCED + name].offset] = 1
-            self._flagged = forced
+        if self._scan is not None and self.forced == self._flagged:
+            return
+        is_written = self._unforced.writes
+        written = [
+            self._slots[name] for name in self.forced if is_written(self._slots[name].offset)
+        ]
+        program = compile_plant(self.plant, bool(written), self._lowering)
+        if self._scan is None or program is not self._program:
+            self._switch_to(program, keep=self._layout.size)
+            self._copies = None
+        if flags := program.translation.builder.forced:
+            self._state[flags : flags + self._layout.size] = 0
+            for offset, format, _ in written:
+                self._state[flags + offset :][: format.size] = 1
+        self._flagged, self._ports = frozenset(self.forced), None
 
     @property
     def code(self) -> CompiledScan:
@@ -140,32 +194,44 @@ class KernelEngine(Engine):
         """Temporarily call that function for every scan, with no skipping. For timing scans."""
         settings = self.skip, self.compiled
         self.skip, self.compiled = False, self.code.tuned
-        self._ctx.code = address
+        self._prepare_loop()
+        self._point_at(address, None)
         try:
             yield
         finally:
             self.skip, self.compiled = settings
-            self._ctx.code = self.code.address
+            self._point_at(self.code.address, self.code.inner_loop)
 
-    def _use(self, program: CompiledPlant) -> None:
-        """Point the loop at that program's code and tables."""
-        ctx, layout, analysis = self._ctx, program.layout, program.analysis
-        loop_for(program.target, "scan_loop")
-        self._switch_to(program.scan(self.compiled), keep=layout.saved)
-        self._program = program
-        self._copies = aligned_zeros(4, layout.watched)
-        addresses = (copy.ctypes.data for copy in self._copies)
-        ctx.at_start, ctx.last_recorded, ctx.before, ctx.earlier = addresses
-        ctx.watched_bytes, ctx.two_scans = layout.watched, analysis.two_scans
-        ctx.steady_mask, ctx.steady_blocks, ctx.steady_block_count = program.steady.fields
-        ctx.ages, ctx.times, ctx.gaps = layout.ages, layout.times, layout.gaps
-        ctx.age_count, ctx.time_count = len(analysis.ages), len(analysis.times)
-        ctx.gap_count, ctx.limits = len(analysis.gaps), program.limits.ctypes.data
+    def _is_too_short_for_numba(
+        self, scans: int, inputs: Rows | None, *watched: Sequence[str]
+    ) -> bool:
+        """The first run after installing need not wait for the loop, which takes a second."""
+        if self.compiled is not None or is_at_hand(self._program.target):
+            return False
+        values = 4 + sum(map(len, watched)) + (0 if inputs is None else len(columns(inputs)))
+        KernelEngine._values_without_loop += scans * values
+        return KernelEngine._values_without_loop <= VALUES_WITHOUT_LOOP
+
+    def _prepare_loop(self) -> None:
+        ctx, code = self._ctx, self.code
+        if self._copies is None:
+            self._point_at(code.address, code.inner_loop)
+            self._program.idle_watch.fill(ctx)
+            self._copies = aligned_zeros(4, self._program.program.size)
+            addresses = (copy.ctypes.data for copy in self._copies)
+            ctx.at_start, ctx.last_recorded, ctx.before, ctx.earlier = addresses
+        if self._uses_ports and self._ports is None:
+            self._ports = port_table(self._layout, self.forced)
+        ctx.ports, ctx.port_count = self._ports.fields if self._ports else (0, 0)
+
+    def _point_at(self, scan: int, inner_loop: int | None) -> None:
+        self._ctx.code = scan
+        self._ctx.inner_loop = inner_loop or loop_for(self._program.target, "inner_loop").address
 
     def _run_slice(self, end: int, cache: TransitionCache | None) -> None:
         ctx, program = self._ctx, self._program
         ctx.end, ctx.stopped = end, 0
-        ctx.budget = budget = 1 + NODES_PER_SLICE // (len(program.analysis.live) + 100)
+        ctx.budget = budget = 1 + NODES_PER_SLICE // (program.work + 100)
         cached = cache is not None and cache.helps and self.code.tuned
         loop = loop_for(program.target, "transition_cache" if cached else "scan_loop")
         started = perf_counter()
@@ -176,24 +242,38 @@ class KernelEngine(Engine):
         self.scans_worked += budget - ctx.budget
         if cache and cached:
             cache.steps += budget - ctx.budget
+        self._look_for_tuned_code(perf_counter() - started)
+
+    def _look_for_tuned_code(self, seconds_scanning: float) -> None:
+        program = self._program
         if self.compiled is None and self._scan and not self._scan.tuned:
-            program.seconds_scanning += perf_counter() - started
-            if self.scans < end and (scan := program.scan()).tuned:
-                self._switch_to(scan, keep=program.layout.size)
+            program.seconds_scanning += seconds_scanning
+            if program.scan().tuned:
+                self._switch_to(program, keep=program.program.size)
+                self._point_at(self._scan.address, self._scan.inner_loop)
 
     def _transition_cache(self) -> TransitionCache | None:
         """A cache pays off in a long run with many inputs, which revisits the same states."""
-        ctx, analysis = self._ctx, self._program.analysis
+        ctx = self._ctx
         long_replay = ctx.rows_end - ctx.row >= CACHE_FROM_ROWS * ctx.row_bytes > 0
-        pays = self.skip and long_replay and len(analysis.ages) <= CACHE_MOST_TIMERS
-        return TransitionCache(ctx) if pays and analysis.all_plain else None
+        fits = ctx.age_count <= CACHE_MOST_TIMERS and ctx.state_bytes <= CACHE_MOST_BYTES
+        pays = self.skip and long_replay and fits
+        return TransitionCache(ctx) if pays and self._program.idle_watch.all_plain else None
 
-    def _switch_to(self, scan: CompiledScan, keep: int) -> None:
-        """Use that code, on new memory that starts with the first `keep` bytes of the old."""
+    def _switch_to(self, program: CompiledPlant, keep: int) -> None:
+        """Use its code, on new memory that starts with the first `keep` bytes of the old."""
+        scan = program.scan(self.compiled)
         state = aligned_zeros(scan.state_bytes)
         state[:keep] = self._state[:keep]
-        self._ctx.code, self._ctx.state = scan.address, state.ctypes.data
-        self._scan, self._state = scan, state
+        if (initial := program.translation.builder.initial) is not None:
+            state[initial : initial + self._layout.size] = self._layout.initial
+        self._set_memory(state)
+        self._scan, self._program = scan, program
+
+    def _set_memory(self, state: Bytes) -> None:
+        self._state, self._memory = state, state.data
+        self._ctx.state = state.ctypes.data
+        self._address = ctypes.c_void_p(state.ctypes.data)
 
     def _trace_buffer(self, rows: int) -> Bytes:
         """Give the loop new memory to record in, for at most that many rows."""
@@ -202,9 +282,6 @@ class KernelEngine(Engine):
         ctx.out = buffer.ctypes.data
         ctx.out_end = ctx.out + len(buffer)
         return buffer
-
-    def _mark_start(self) -> None:
-        self._copies[0] = self._state[: self._copies.shape[1]]
 
     def _columns(self, names: tuple[str, ...]) -> WatchedSignals:
         known = self._unforced.columns
@@ -222,13 +299,14 @@ class KernelEngine(Engine):
             return None
         given = self._columns(columns(inputs))
         row, spans = given.row, given.copies
+        self._uses_ports |= given.has_ports
         # np.searchsorted would first copy the whole column.
         first, last = (bisect_left(inputs[SCAN], scan) for scan in (self.scans, end))
         rows = inputs[first:last]
         rows = np.ascontiguousarray(rows if rows.dtype == row else rows.astype(row))
-        if not self.forced.isdisjoint(columns(inputs)):
+        if self.forced and not self.forced.isdisjoint(columns(inputs)):
             spans = CopyTable(self._layout, row, skip=self.forced)
         ctx.row, ctx.row_bytes = rows.ctypes.data, row.itemsize
         ctx.rows_end = ctx.row + rows.nbytes
-        ctx.in_spans, ctx.in_span_count = spans.inwards
+        ctx.in_spans, ctx.in_span_count = spans.inwards.fields
         return rows, spans

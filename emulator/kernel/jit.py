@@ -12,7 +12,7 @@ import llvmlite.binding as llvm
 # reference interpreter round alike.
 C_FUNCTIONS = (
     *("sin", "cos", "tan", "asin", "acos", "atan", "log", "log10", "exp", "pow", "fmod"),
-    *("rint", "rintf", "trunc", "truncf", "memcpy", "memset"),
+    *("rint", "rintf", "trunc", "truncf", "memcpy", "memmove", "memset", "memcmp"),
 )
 
 
@@ -53,21 +53,46 @@ def _host(generic: bool) -> Target:
     return Target(llvm.get_process_triple(), llvm.get_host_cpu_name(), features)
 
 
-def parse(text: str, target: Target, optimise: bool = False) -> llvm.ModuleRef:
-    """`optimise` runs LLVM's passes over the IR, which straight-line code gains little from."""
-    machine = target.machine(2)
-    module = llvm.parse_assembly(text, llvm.create_context())
-    module.triple, module.data_layout = target.triple, str(machine.target_data)
-    module.verify()
-    if optimise:
-        passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(2))
-        passes.getModulePassManager().run(module, passes)
-    return module
+class Module:
+    """LLVM IR from one or more texts, on its way to becoming object code."""
+
+    def __init__(self, text: str, target: Target) -> None:
+        self._target = target
+        self._context = llvm.create_context()
+        self.ir = self._parse(text)
+
+    def link(self, text: str) -> None:
+        self.ir.link_in(self._parse(text))
+
+    def export_only(self, *names: str) -> None:
+        """Lets the optimiser inline and drop everything else."""
+        for value in (*self.ir.functions, *self.ir.global_variables):
+            if not value.is_declaration and value.name not in names:
+                value.linkage = "internal"
+
+    def optimise(self) -> None:
+        options = llvm.create_pipeline_tuning_options(2)
+        options.slp_vectorization = True
+        passes = llvm.create_pass_builder(self._target.machine(2), options)
+        passes.getModulePassManager().run(self.ir, passes)
+
+    def object_code(self, level: int) -> bytes:
+        """At level 0 LLVM uses its fast instruction selector, which compiles many times faster."""
+        return bytes(self._target.machine(level).emit_object(self.ir))
+
+    def _parse(self, text: str) -> llvm.ModuleRef:
+        module = llvm.parse_assembly(text, self._context)
+        machine = self._target.machine(2)
+        module.triple, module.data_layout = self._target.triple, str(machine.target_data)
+        module.verify()
+        return module
 
 
 def object_code(text: str, target: Target, level: int, optimise: bool = False) -> bytes:
-    """At `level` 0 LLVM uses its fast instruction selector, which compiles many times faster."""
-    return bytes(target.machine(level).emit_object(parse(text, target, optimise)))
+    module = Module(text, target)
+    if optimise:
+        module.optimise()
+    return module.object_code(level)
 
 
 class Library:
@@ -99,6 +124,7 @@ def _start_llvm() -> None:
         address = ctypes.cast(library[name], ctypes.c_void_p).value
         for symbol in {name, underscore + name}:
             llvm.add_symbol(symbol, address)
+    llvm.add_symbol(underscore + "bcmp", llvm.address_of_symbol("memcmp"))  # LLVM may prefer it
     if sys.platform == "win32":  # a function with over a page of stack calls this first
         probe = ctypes.cast(ctypes.WinDLL("ntdll")["__chkstk"], ctypes.c_void_p)
         llvm.add_symbol("__chkstk", probe.value)

@@ -12,10 +12,10 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from emulator.kernel.aligned_memory import BLOCK
 from emulator.kernel.loop_context import LoopContext
-from emulator.kernel.memory_layout import BLOCK
 
-_WORD = ir.IntType(64)
+_VOID, _BYTE, _WORD = ir.VoidType(), ir.IntType(8), ir.IntType(64)
 _BLOCK = ir.VectorType(_WORD, BLOCK // 8)
 _OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "_nrt": False}
 
@@ -80,9 +80,14 @@ def int64s(builder: Any, address: Any) -> Any:
     return builder.inttoptr(address, _WORD.as_pointer())
 
 
+@_instruction(types.int64, 1)
+def get8(builder: Any, address: Any) -> Any:
+    return builder.zext(_load(builder, address, _BYTE), _WORD)
+
+
 @_instruction(types.void, 2)
-def copy_byte(builder: Any, to: Any, source: Any) -> None:
-    _store(builder, to, _load(builder, source, ir.IntType(8)))
+def put8(builder: Any, address: Any, value: Any) -> None:
+    _store(builder, address, builder.trunc(value, _BYTE))
 
 
 @_instruction(types.int64, 1)
@@ -92,7 +97,7 @@ def lowest_bit(builder: Any, bits: Any) -> Any:
 
 @_instruction(types.void, 3)
 def copy(builder: Any, to: Any, source: Any, size: Any) -> None:
-    pointer = ir.IntType(8).as_pointer()
+    pointer = _BYTE.as_pointer()
     memcpy = builder.module.declare_intrinsic("llvm.memcpy", [pointer, pointer, _WORD])
     ends = [builder.inttoptr(address, pointer) for address in (to, source)]
     builder.call(memcpy, [*ends, size, ir.IntType(1)(0)])
@@ -108,6 +113,27 @@ def block_differs(builder: Any, a: Any, b: Any, mask: Any) -> Any:
 
 
 @_instruction(types.void, 2)
-def call(builder: Any, code: Any, argument: Any) -> None:
-    function = ir.FunctionType(ir.VoidType(), [_WORD])
+def call_scan(builder: Any, code: Any, state: Any) -> None:
+    """The function is weak, so that linking can replace it by a direct call of one plant's scan."""
+    function = builder.module.globals.get("call_scan")
+    if function is None:
+        function = ir.Function(builder.module, ir.FunctionType(_VOID, [_WORD, _WORD]), "call_scan")
+        function.linkage = "weak"
+        body = ir.IRBuilder(function.append_basic_block())
+        _call(body, *function.args)
+        body.ret_void()
+    builder.call(function, [code, state])
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def call_loop(typing_context: Any, code: Any, ctx: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        _call(builder, *args)
+        return context.get_dummy_value()
+
+    return types.void(types.int64, ctx), lower
+
+
+def _call(builder: Any, code: Any, argument: Any) -> None:
+    function = ir.FunctionType(_VOID, [argument.type])
     builder.call(builder.inttoptr(code, function.as_pointer()), [argument])

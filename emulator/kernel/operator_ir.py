@@ -89,8 +89,37 @@ class IrBuilder:
             cast = "trunc" if type.bits < source.bits else "sext" if source.is_signed else "zext"
         return self.emit(f"{cast} {old} {value} to {new}")
 
+    def evaluate(self, node: Node, args: Sequence[str], types: Sequence[Type], scan: int) -> str:
+        """As `operate`, and also the nodes that keep time. `scan` is the scan time."""
+        a = args[0]
+        match node.op:
+            case "tick":
+                running = self.emit(f"icmp ult i32 {a}, {node.value}")
+                return self.emit(f"add i32 {a}, {self.emit(f'zext i1 {running} to i32')}")
+            case "reached":
+                return self.emit(f"icmp uge i32 {a}, {node.value}")
+            case "elapsed":
+                wide = self.convert(a, Type.UDINT, Type.LINT)
+                return self._as_time(self.emit(f"mul i64 {wide}, {scan}"))
+            case "since":
+                return self._as_time(self.emit(f"sub i64 {args[1]}, {a}"))
+            case "advance":
+                return self.emit(f"add i64 {a}, {scan}")
+            case "gap":
+                wides = [self.convert(arg, types[0], Type.LINT) for arg in args]
+                return self.emit(f"sub i64 {', '.join(wides)}") if len(args) == 2 else wides[0]
+            case "differs":
+                old, bits = ir_type(types[0]), f"i{types[0].bits}"
+                a, b = (self.emit(f"bitcast {old} {arg} to {bits}") for arg in args)
+                return self.emit(f"icmp ne {bits} {a}, {b}")
+        return self.operate(node, args, types)
+
+    def _as_time(self, milliseconds: str) -> str:
+        capped = self.intrinsic("umin", "i64", milliseconds, str(Type.TIME.high))
+        return self.convert(capped, Type.LINT, Type.TIME)
+
     def operate(self, node: Node, args: Sequence[str], types: Sequence[Type]) -> str:
-        """Any node but `cell`, `const` and those on ages. `types` are those of its `args`."""
+        """An operator of the language. `types` are those of its `args`."""
         op, type, a = node.op, stored_type(node.type), args[0]
         if op in _PREDICATES:
             return self.compare(op, a, args[1], types[0])

@@ -9,9 +9,18 @@ Instead of a running timer's age, `due_at` holds the first scan in which it is d
 
 from typing import Any
 
+from emulator.kernel.inner_loop import copy_spans, differs, write_ports
 from emulator.kernel.loop_context import ENTRY_WORDS, NEVER, TABLE_SLOTS
-from emulator.kernel.numba_intrinsics import call, copy, get64, helper, int32s, int64s, lowest_bit
-from emulator.kernel.scan_loop import copy_spans, differs, record
+from emulator.kernel.numba_intrinsics import (
+    call_scan,
+    copy,
+    get64,
+    helper,
+    int32s,
+    int64s,
+    lowest_bit,
+)
+from emulator.kernel.scan_loop import mark_start, record
 
 # The words of a cache entry. The first three are its key.
 FROM, DUE, ROW, TO, RUNNING, RECORDS, STOPS = range(7)
@@ -20,10 +29,12 @@ _MULTIPLIER = 0x2545F4914F6CDD1D
 
 def run(ctx: Any) -> None:
     """As `scan_loop.run`. It also ends when there is no room for another state."""
-    scan, row, due_at, limits = ctx.scan, ctx.row, int64s(ctx.due_at), int32s(ctx.limits)
-    here, running = _intern(ctx), _running(ctx)
+    scan, row, due_at, limits = ctx.scan, ctx.row, int64s(ctx.due_at), int64s(ctx.limits)
+    mark_start(ctx)
     for at in range(ctx.age_count):
-        due_at[at] = scan + limits[at] - 1 - int32s(ctx.state + ctx.ages)[at]
+        due_at[at] = scan + limits[at] - 1 - _age(ctx, at)[0]
+    running = _take_ages(ctx)
+    here = _intern(ctx)
     next_row = get64(row) if row < ctx.rows_end else NEVER
     due = next_due = 0
     while scan < ctx.end and ctx.budget > 0 and ctx.free_state < ctx.states_end:
@@ -54,10 +65,8 @@ def run(ctx: Any) -> None:
         ctx.budget -= 1
 
         if entry[RECORDS] or ctx.must_record:
-            copy(ctx.state, here, ctx.ages)
+            copy(ctx.state, here, ctx.state_bytes)
             record(ctx, scan - 1)
-            if ctx.out == ctx.out_end:
-                ctx.end = scan
         if entry[STOPS]:
             ctx.stopped = 1
             break
@@ -88,9 +97,11 @@ def _run_scan(ctx: Any, entry: Any) -> None:
     state, before = ctx.state, entry[FROM]
     if entry[ROW]:
         copy_spans(state, entry[ROW], ctx.in_spans, ctx.in_span_count)
-    call(ctx.code, state)
+    write_ports(ctx)
+    call_scan(ctx.code, state)
     ctx.misses += 1
-    entry[TO], entry[RUNNING] = _intern(ctx), _running(ctx)
+    entry[RUNNING] = _take_ages(ctx)
+    entry[TO] = _intern(ctx)
     entry[RECORDS] = differs(
         state, before, ctx.record_mask, ctx.record_blocks, ctx.record_block_count
     )
@@ -100,33 +111,40 @@ def _run_scan(ctx: Any, entry: Any) -> None:
 @helper
 def _load_state(ctx: Any, stored: int, running: int, scan: int) -> None:
     """Copy a stored state into `ctx.state`, with the ages that its timers have before `scan`."""
-    copy(ctx.state, stored, ctx.ages)
-    ages, limits = int32s(ctx.state + ctx.ages), int32s(ctx.limits)
+    copy(ctx.state, stored, ctx.state_bytes)
+    limits = int64s(ctx.limits)
     for at in range(ctx.age_count):
         overdue = scan - int64s(ctx.due_at)[at]
         age = limits[at] if overdue > 0 else limits[at] - 1 + overdue
-        ages[at] = age if running >> at & 1 else 0
+        _age(ctx, at)[0] = age if running >> at & 1 else 0
 
 
 @helper
-def _running(ctx: Any) -> int:
+def _take_ages(ctx: Any) -> int:
+    """Clear the ages, which a stored state leaves out, and return which timers are running."""
     running = 0
     for at in range(ctx.age_count):
-        if int32s(ctx.state + ctx.ages)[at]:
+        if _age(ctx, at)[0]:
             running |= 1 << at
+            _age(ctx, at)[0] = 0
     return running
+
+
+@helper
+def _age(ctx: Any, timer: int) -> Any:
+    return int32s(ctx.state + int64s(ctx.ages)[timer])
 
 
 @helper
 def _intern(ctx: Any) -> int:
     """The address of the one stored copy of `ctx.state`. It is stored now if it is new."""
-    table, slot = int64s(ctx.state_table), _slot(_hash(0, ctx.state, ctx.ages))
-    while table[slot] and not _same(table[slot], ctx.state, ctx.ages):
+    table, slot = int64s(ctx.state_table), _slot(_hash(0, ctx.state, ctx.state_bytes))
+    while table[slot] and not _same(table[slot], ctx.state, ctx.state_bytes):
         slot = (slot + 1) % TABLE_SLOTS
     if not table[slot]:
         table[slot] = ctx.free_state
-        copy(ctx.free_state, ctx.state, ctx.ages)
-        ctx.free_state += ctx.ages
+        copy(ctx.free_state, ctx.state, ctx.state_bytes)
+        ctx.free_state += ctx.state_bytes
     return table[slot]  # type: ignore[no-any-return]
 
 

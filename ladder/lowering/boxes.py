@@ -1,22 +1,24 @@
 """Builds the netlist logic of timers, counters and latches."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 from ladder.lowering.netlist import AGE, Cell
-from ladder.lowering.symbolic_state import SymbolicState
+from ladder.lowering.scan_builder import ScanBuilder
 from ladder.model.elements import Box, BoxKind
-from ladder.model.expressions import Const
+from ladder.model.expressions import Const, Expr, Ref
 from ladder.model.types import Type
 
 
 class BoxLogic:
     """One box of one instance. `every_scan` says that it runs exactly once in each."""
 
-    def __init__(
-        self, net: SymbolicState, box: Box, name: str, kept: bool, every_scan: bool
-    ) -> None:
+    def __init__(self, net: ScanBuilder, box: Box, name: str, kept: bool, every_scan: bool) -> None:
         self.net = net
         self.kind = box.kind
         self.name = name
         self.kept = kept
+        self.types: dict[str, Type] = {}  # of its cells
         self.outputs = {
             self.cell(output, type, box.kind.starts_true(output)): box.kind.starts_true(output)
             for output, type in box.kind.outputs.items()
@@ -29,7 +31,9 @@ class BoxLogic:
         """Add the cells that it needs besides its outputs."""
 
     def cell(self, member: str, type: Type = Type.BOOL, on: bool = False) -> str:
-        return self.net.add(Cell(f"{self.name}.{member}", type, on or type.zero, self.kept))
+        name = self.net.add(Cell(f"{self.name}.{member}", type, on or type.zero, self.kept))
+        self.types[name] = type
+        return name
 
     def begin_scan(self) -> None:
         """Advance the clock, whether or not the box will run."""
@@ -42,8 +46,8 @@ class BoxLogic:
             self.zero(name, on)
 
     def zero(self, name: str, on: bool = False) -> None:
-        type = self.net.nodes[self.net.current[name]].type
-        self.net.write(name, self.net.const(on or (type.zero if type is not AGE else 0), type))
+        type = self.types[name]
+        self.net.write(name, self.net.const(on or type.zero, type))
 
     def rose(self, memory: str, value: int) -> int:
         before = self.net.read(memory)
@@ -95,7 +99,11 @@ class CounterLogic(BoxLogic):
 
 class TimerLogic(BoxLogic):
     """A timer is `plain` if it runs in every scan and has a literal preset. Its ET then follows
-    from its age. Any other timer keeps ET in a cell, and ages at the start of the scan."""
+    from its age. Any other timer keeps ET in a cell, and ages at the start of the scan.
+
+    If there is a clock, such a timer is `stamped` instead: in place of an age it holds the time at
+    which it started, so it costs nothing in a scan that does not run it.
+    """
 
     def declare(self, box: Box, every_scan: bool) -> None:
         net, preset = self.net, box.pins["preset"]
@@ -103,7 +111,11 @@ class TimerLogic(BoxLogic):
         self.plain = every_scan and self.fixed is not None
         longest = Type.TIME.high if self.fixed is None else self.fixed
         self.scans = max(1, net.plant.scans_in(longest))
-        self.age = net.add(Cell(f"{self.name}.#age", AGE, 0, self.kept, self.scans))
+        self.stamped = bool(net.clock) and not self.plain
+        if self.stamped:
+            self.age = self.cell("#since", Type.LINT)
+        else:
+            self.age = net.add(Cell(f"{self.name}.#age", AGE, 0, self.kept, self.scans))
         self.on = self.cell("#on")
         self.et = f"{self.name}.ET"
         if self.plain:
@@ -115,16 +127,26 @@ class TimerLogic(BoxLogic):
         return self.net.node("min", Type.TIME, self.elapsed(), preset)
 
     def elapsed(self) -> int:
-        return self.net.node("elapsed", Type.TIME, self.net.read(self.age))
+        net = self.net
+        if self.stamped:
+            return net.node("since", Type.TIME, net.read(self.age), net.read(net.clock))
+        return net.node("elapsed", Type.TIME, net.read(self.age))
 
     def reached(self) -> int:
         return self.net.node("reached", Type.BOOL, self.net.read(self.age), value=self.scans)
 
     def older(self) -> int:
-        return self.net.node("tick", AGE, self.net.read(self.age))
+        return self.net.node("tick", AGE, self.net.read(self.age), value=self.scans)
 
     def age_if(self, timing: int, age: int) -> None:
-        self.net.write(self.age, self.net.select(timing, age, self.net.const(0, AGE)))
+        """Otherwise it starts again from zero."""
+        self.net.write(self.age, self.net.select(timing, age, self.no_age()))
+
+    def restart(self) -> None:
+        self.net.write(self.age, self.no_age())
+
+    def no_age(self) -> int:
+        return self.net.read(self.net.clock) if self.stamped else self.net.const(0, AGE)
 
     def begin_scan(self) -> None:
         if not self.plain:
@@ -149,14 +171,17 @@ class RetentiveLogic(TimerLogic):
                 net.write(self.q, net.node(">=", Type.BOOL, total, preset))
                 capped = net.node("min", Type.LINT, total, preset)
                 net.write(self.et, net.node("convert", Type.TIME, capped))
-            self.zero(self.age)
+            self.restart()
         net.write(self.on, power)
         with net.only_if(pins["reset"]):
             self.clear()
 
     def clear(self) -> None:
         super().clear()
-        self.zero(self.age if self.plain else self.et)
+        if self.plain:
+            self.restart()
+        else:
+            self.zero(self.et)
 
 
 class DelayLogic(TimerLogic):
@@ -195,15 +220,18 @@ class DelayLogic(TimerLogic):
         if self.plain:
             return
         preset, done = self.at_least_zero(preset, Type.TIME), self.done()
-        expires = (
-            self.reached() if self.fixed else net.node(">=", Type.BOOL, self.elapsed(), preset)
-        )
+        if self.fixed and not self.stamped:
+            expires = self.reached()
+        else:
+            expires = net.node(">=", Type.BOOL, self.elapsed(), preset)
         et = net.select(done, net.read(self.et), self.capped(preset))
         net.write(self.et, net.select(timing, et, net.const(0, Type.TIME)))
         net.write(self.done_cell, net.and_(timing, net.or_(done, expires)))
 
     def stop(self) -> None:
-        for name in (self.on, self.age, *(() if self.plain else (self.et, self.done_cell))):
+        self.zero(self.on)
+        self.restart()
+        for name in () if self.plain else (self.et, self.done_cell):
             self.zero(name)
 
     def clear(self) -> None:
@@ -217,3 +245,11 @@ def box_logic(kind: BoxKind) -> type[BoxLogic]:
     if kind.is_timer:
         return RetentiveLogic if kind is BoxKind.RTO else DelayLogic
     return CounterLogic if kind.is_counter else LatchLogic
+
+
+def with_literal(box: Box, inputs: Mapping[str, Expr]) -> Box:
+    """Propagates a literal preset from the block's call into the box."""
+    preset = box.pins.get("preset")
+    if isinstance(preset, Ref) and isinstance(given := inputs.get(preset.name), Const):
+        return box if preset.path else replace(box, pins={**box.pins, "preset": given})
+    return box

@@ -7,8 +7,10 @@ Boxes and calls stay recognisable, so that text made from it stays readable.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeAlias, assert_never
 
 from ladder.model.elements import Box, Call, Clear
@@ -83,6 +85,12 @@ class LoweredCircuit:
     # The body of each subroutine. These same statements stand inside each rung that runs it.
     subroutines: dict[str, IrBody] = field(default_factory=dict)
 
+    @cached_property
+    def boxes(self) -> dict[str, Box | Call]:
+        """The circuit's own, and the timers that lowering made for `held`."""
+        held = {each.box.name: each.box for each in self.body if isinstance(each, RunBox)}
+        return self.circuit.boxes | held
+
 
 Lowering: TypeAlias = Callable[[Circuit], LoweredCircuit]
 
@@ -94,3 +102,18 @@ def walk_ir(body: IrBody) -> Iterator[IrStatement]:
             yield from walk_ir(statement.body)
         elif not isinstance(statement, Store | RunBox | RunBlock | Clear | Havoc):
             assert_never(statement)
+
+
+def run_exactly_once(body: IrBody) -> set[str]:
+    """The boxes and instances that `body` runs exactly once, under no condition."""
+
+    def names(statements: Iterable[IrStatement]) -> Counter[str]:
+        runs = (s for s in statements if isinstance(s, RunBox | RunBlock))
+        return Counter(s.box.name if isinstance(s, RunBox) else s.call.name for s in runs)
+
+    def unguarded(body: IrBody) -> Iterator[IrStatement]:
+        for each in body:
+            yield from unguarded(each.body) if isinstance(each, LoweredRung) else [each]
+
+    everywhere = names(walk_ir(body))
+    return {name for name in names(unguarded(body)) if everywhere[name] == 1}

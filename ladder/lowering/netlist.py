@@ -10,7 +10,7 @@ exactly two arguments, and without `sel` and `limit`), a node is one of:
     convert   (x), as `ladder.model.expressions.Convert`
     bit       (word): bit `value` of it
     with_bit  (word, on): the word with bit `value` replaced
-    tick      (age): one scan older
+    tick      (age): one scan older. `value` is the limit of its cell.
     reached   (age): whether it is at least `value`
     elapsed   (age): age times the scan time as a TIME, saturating
 
@@ -22,6 +22,7 @@ start stamp. Counts from its cell's `limit` upwards all behave alike.
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 from ladder.model.plant import Alarm
@@ -101,6 +102,10 @@ class NetlistBuilder:
         if at == len(self.nodes):
             self.nodes.append(Node(op, type, args, value))
         return at
+
+    def forget(self) -> None:
+        """Share no more nodes with those made so far, except for true and false."""
+        self._known = dict(islice(self._known.items(), 2))
 
     def const(self, value: Value, type: NodeType) -> int:
         return self.node("const", type, value=value)

@@ -1,9 +1,9 @@
 """Tracks which netlist node each signal holds while a scan is executed symbolically."""
 
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection
 
-from ladder.lowering.netlist import AGE, Cell, NetlistBuilder
+from ladder.lowering.netlist import AGE, Cell
+from ladder.lowering.scan_builder import ScanBuilder
 from ladder.model.plant import Alarm, Plant
 from ladder.model.settings import settings
 from ladder.model.signals import write_ports
@@ -14,18 +14,15 @@ GAP = "#gap."  # begins the name of each cell that holds a choice made by untran
 GAPS_ACT = GAP + "act"  # in a scan in which this is false, untranslated logic does nothing
 
 
-class SymbolicState(NetlistBuilder):
+class SymbolicState(ScanBuilder):
     """`current` gives the node that each name holds at this point of the scan."""
 
     def __init__(self, plant: Plant, forced: Collection[str]) -> None:
-        super().__init__()
-        self.plant = plant
+        super().__init__(plant)
         self.forced = forced
         self.forceable: dict[str, int] = {}  # tags, and the node that each holds before the scan
         self.cells: list[Cell] = []
         self.current: dict[str, int] = {}
-        self.derived: dict[str, Callable[[], int]] = {}  # signals computed from other cells
-        self.guard = self.true  # whether the current statement runs
         self.alarms: dict[Alarm, str] = {}  # the names of their cells
         self.results: dict[Alarm, list[int]] = {}  # as in `Netlist`
 
@@ -93,9 +90,3 @@ class SymbolicState(NetlistBuilder):
         for name in dict.fromkeys((*numbers, *self.derived)):
             if name.startswith(prefix):
                 release(name, self.derived.get(name))
-
-    @contextmanager
-    def only_if(self, condition: int) -> Iterator[None]:
-        outer, self.guard = self.guard, self.and_(self.guard, condition)
-        yield
-        self.guard = outer

@@ -1,35 +1,28 @@
 """Turns the IR into a netlist, by executing one scan symbolically."""
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import replace
-from functools import partial, reduce
+from collections.abc import Collection, Iterator, Mapping
 from typing import assert_never
 
 from ladder import model
 from ladder.lowering import ir
-from ladder.lowering.boxes import BoxLogic, box_logic
+from ladder.lowering.boxes import BoxLogic, box_logic, with_literal
 from ladder.lowering.netlist import Cell, Netlist
+from ladder.lowering.scan_builder import ExpressionTranslator
 from ladder.lowering.symbolic_state import GAPS_ACT, SymbolicState
 from ladder.lowering.to_ir import lower, lower_properties
 from ladder.model.expressions import scalar_type
-from ladder.model.plant import Alarm, Plant, Rung, Section, division_alarm
+from ladder.model.plant import Alarm, Plant, Rung, Section
 from ladder.model.signals import Role, signals
 from ladder.model.types import Array, DataType, Type, leaves, step_into
 
 
 def flatten(
-    plant: Plant,
-    forced: Collection[str] = (),
-    forceable: bool = False,
-    havoc: bool = False,
-    lowering: ir.Lowering = lower,
+    plant: Plant, forced: Collection[str] = (), forceable: bool = False, havoc: bool = False
 ) -> Netlist:
     """The field, the rungs and the properties. Writes to the `forced` tags are left out.
 
     `forceable` gives each written tag a cell, FORCED and its name, that shuts writes out.
     `havoc` lets untranslated logic do anything to what it writes, as the GAP cells choose.
-    Without it, `lowering` is applied to the main program and the blocks.
     """
     net = SymbolicState(plant, forced)
     for signal in signals(plant).values():
@@ -39,13 +32,12 @@ def flatten(
             net.forceable[signal.name] = net.current[signal.name]
     if havoc:
         net.add(Cell(GAPS_ACT, Type.BOOL, False, True))
-        lowering = partial(lower, havoc=True)
-    blocks = {name: lowering(block) for name, block in plant.blocks.items()}
+    blocks = {name: lower(block, havoc) for name, block in plant.blocks.items()}
     parts = []
     if plant.field:  # it carries on through a power cycle
         lowered = lower(plant.field, havoc)
         parts.append(_Instance(net, blocks, lowered, "", True, "#field_started", True))
-    for lowered in (lowering(plant.main), lower_properties(plant)):
+    for lowered in (lower(plant.main, havoc), lower_properties(plant)):
         parts.append(_Instance(net, blocks, lowered, "", False, "#started", True))
     views = {name: derive() for name, derive in net.derived.items()}
     net.write_settings()
@@ -68,7 +60,7 @@ def flatten(
     return Netlist(plant.scan, cells, nodes, updates, views, alarms, net.results)
 
 
-class _Instance:
+class _Instance(ExpressionTranslator):
     """One instance of a circuit. `started` names the cell that is false in its first scan."""
 
     def __init__(
@@ -82,7 +74,7 @@ class _Instance:
         every_scan: bool,
         inputs: Mapping[str, model.Expr] = {},
     ) -> None:
-        self.net = net
+        self._net = net
         self.lowered = lowered
         self.prefix = prefix
         # The field and the plant have no prefix, and number their variables alike.
@@ -92,31 +84,32 @@ class _Instance:
         if started not in net.current:
             net.add(Cell(started, Type.BOOL, False, kept))
         first_cell = len(net.cells)
-        self.sticky = {self.variable_prefix + v.name for v in lowered.variables if v.sticky}
         self._declare_tags()
         self.variables = {v.name: v for v in lowered.variables}
         for variable in lowered.variables:
             name, type = self.variable_prefix + variable.name, variable.type
             if variable.remembers:
-                net.add(Cell(name, type, type.zero, kept or variable.sticky))
+                net.add(Cell(name, type, type.zero, kept))
         self.logic: dict[str, BoxLogic | _Instance] = {}
-        once = _run_exactly_once(lowered.body) if every_scan else set()
-        held = {s.box.name: s.box for s in lowered.body if isinstance(s, ir.RunBox)}
-        for box in (lowered.circuit.boxes | held).values():
+        once = ir.run_exactly_once(lowered.body) if every_scan else set()
+        for box in lowered.boxes.values():
             name, keeps, always = prefix + box.name, kept or box.retain, box.name in once
             if isinstance(box, model.Box):
                 logic = box_logic(box.kind)
-                self.logic[box.name] = logic(net, _with_literal(box, inputs), name, keeps, always)
+                self.logic[box.name] = logic(net, with_literal(box, inputs), name, keeps, always)
             else:
-                self.logic[box.name] = inner = _Instance(
+                self.logic[box.name] = _Instance(
                     net, blocks, blocks[box.block], f"{name}.", keeps, started, always, box.inputs
                 )
-                self.sticky |= inner.sticky
-        self.own_cells = [cell for cell in net.cells[first_cell:] if cell.name not in self.sticky]
+        self.own_cells = net.cells[first_cell:]
         if GAPS_ACT in net.current:
             gaps = (e for _, e in lowered.circuit.elements() if isinstance(e, model.Untranslated))
             for name in dict.fromkeys(name for gap in gaps for name in gap.boxes):
                 net.havoc_each_read(f"{prefix}{name}.")
+
+    @property
+    def net(self) -> SymbolicState:
+        return self._net
 
     def _declare_tags(self) -> None:
         known = signals(self.net.plant)
@@ -244,73 +237,15 @@ class _Instance:
             yield type
             type = step_into(type, step)
 
-    def value(self, expr: model.Expr) -> int:
-        net = self.net
-        match expr:
-            case model.Ref(name=name, path=()):
-                return net.read(
-                    (self.variable_prefix if name in self.variables else self.prefix) + name
-                )
-            case model.Ref():
-                return self.values(expr)[0]
-            case model.Op():
-                return self.operation(expr, [self.value(arg) for arg in expr.args])
-            case model.Const():
-                return net.const(expr.value, expr.type)
-            case model.Bit():
-                return net.node("bit", Type.BOOL, self.value(expr.word), value=expr.index)
-            case model.Convert():
-                arg = self.value(expr.arg)
-                return arg if expr.arg.type is expr.type else net.node("convert", expr.type, arg)
-            case model.FirstScan():
-                return net.not_(net.read(self.started))
-            case model.Edge() | model.Prev() | model.Held():
-                raise AssertionError("lowering has replaced these by variables")
-        assert_never(expr)
+    def read(self, ref: model.Ref) -> int:
+        if ref.path:
+            return self.values(ref)[0]
+        prefix = self.variable_prefix if ref.name in self.variables else self.prefix
+        return self.net.read(prefix + ref.name)
 
-    def operation(self, op: model.Op, args: list[int]) -> int:
-        net, type = self.net, op.type
-        match op.name:
-            case "and" if type is Type.BOOL:
-                return net.and_(*args)
-            case "or" if type is Type.BOOL:
-                return net.or_(*args)
-            case "not" if type is Type.BOOL:
-                return net.not_(*args)
-            case "and" | "or" | "xor":
-                return reduce(lambda a, b: net.node(op.name, type, a, b), args)
-            case "sel":
-                return net.select(args[0], args[2], args[1])
-            case "limit":
-                return net.node("min", type, net.node("max", type, args[1], args[0]), args[2])
-            case "/" | "mod" if not (isinstance(op.args[1], model.Const) and op.args[1].value):
-                is_zero = net.node("=", Type.BOOL, args[1], net.const(type.zero, type))
-                self.alarm(division_alarm(type), is_zero, [net.node(op.name, type, *args)])
-        return net.node(op.name, type, *args)
+    def has_started(self) -> int:
+        return self.net.read(self.started)
 
     def alarm(self, code: str, raised: int, results: list[int]) -> None:
         if self.rung:
             self.net.raise_alarm(Alarm(code, self.rung), raised, results)
-
-
-def _with_literal(box: model.Box, inputs: Mapping[str, model.Expr]) -> model.Box:
-    """Propagates a literal preset from the block's call into the box."""
-    preset = box.pins.get("preset")
-    if isinstance(preset, model.Ref) and isinstance(given := inputs.get(preset.name), model.Const):
-        return box if preset.path else replace(box, pins={**box.pins, "preset": given})
-    return box
-
-
-def _run_exactly_once(body: ir.IrBody) -> set[str]:
-    """The boxes and instances that `body` runs exactly once, under no condition."""
-
-    def names(statements: Iterable[ir.IrStatement]) -> Counter[str]:
-        runs = (s for s in statements if isinstance(s, ir.RunBox | ir.RunBlock))
-        return Counter(s.box.name if isinstance(s, ir.RunBox) else s.call.name for s in runs)
-
-    def unguarded(body: ir.IrBody) -> Iterator[ir.IrStatement]:
-        for each in body:
-            yield from unguarded(each.body) if isinstance(each, ir.LoweredRung) else [each]
-
-    everywhere = names(ir.walk_ir(body))
-    return {name for name in names(unguarded(body)) if everywhere[name] == 1}

@@ -3,7 +3,8 @@
 import pytest
 
 from emulator.kernel import compiled_plant, jit
-from emulator.kernel.simd import avx
+from emulator.kernel.codegen.simd import avx
+from emulator.kernel.planning import relay_runs
 
 # What Intel's manual says that vpermb does, in IR that any processor can run.
 _VPERMB = """
@@ -37,6 +38,12 @@ def use_processor(monkeypatch, name):
         monkeypatch.setattr(jit, "host", lambda: target)
 
 
+def treat_all_as_relay_logic(monkeypatch):
+    """Wherever the rungs need no branch."""
+    monkeypatch.setattr(relay_runs, "SHORTEST_RUN", 1)
+    monkeypatch.setattr(relay_runs, "RELAY_SHARE", 0)
+
+
 def use_simd_scans(monkeypatch, name):
     """Tuned code is wide for every plant, as for `avx2` or `avx512`. Gives the scans written."""
     if name == "avx2":
@@ -51,11 +58,12 @@ def use_simd_scans(monkeypatch, name):
             source = super().source()
             if name == "avx2" or jit.host().has("avx512vbmi"):
                 return source
-            text = source.text.replace("llvm.x86.avx512.permvar.qi.512", "vpermb")
-            return source._replace(text=text + _VPERMB)
+            stand_in = f"{self.logic.name}.vpermb"
+            text = source.text.replace("llvm.x86.avx512.permvar.qi.512", stand_in)
+            return source._replace(text=text + _VPERMB.replace("vpermb", stand_in))
 
     monkeypatch.setattr(avx, "writer_for", lambda target: Noted)
-    monkeypatch.setattr(avx, "may_pay", lambda analysis, target: True)
+    treat_all_as_relay_logic(monkeypatch)
     monkeypatch.setattr(compiled_plant.CompiledPlant, "scan", _uncached)
     return written
 

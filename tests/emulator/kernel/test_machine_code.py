@@ -4,13 +4,15 @@ import pytest
 from hypothesis import given, settings
 
 from benchmarks.support.relay_plants import busy_inputs, relay_logic, relay_plant
-from emulator.kernel import compiled_plant, jit, scalar_codegen
+from emulator.kernel import compiled_plant, jit
 from emulator.kernel import engine as kernel
+from emulator.kernel.background import BackgroundCall
+from emulator.kernel.codegen import relay_scalar
 from emulator.kernel.engine import KernelEngine
 from emulator.reference import ReferenceEngine
 from ladder.model.signals import signals
 from ladder.reader.plant import parse_plant
-from tests.support.processors import use_processor, use_simd_scans
+from tests.support.processors import treat_all_as_relay_logic, use_processor, use_simd_scans
 from tests.support.random_plants import plants, random_plant
 from tests.support.structured_text import assert_same, eventful_trace
 from tests.support.workouts import clock_plant, held_inputs, work_out_alike
@@ -35,8 +37,9 @@ def test_the_generic_target_has_no_extensions(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_values_cross_from_one_function_of_a_long_scan_to_the_next(seed, monkeypatch):
-    monkeypatch.setattr(scalar_codegen, "PART_LINES", 25)
-    monkeypatch.setattr(scalar_codegen, "IN_REGISTER_LINES", 5)
+    treat_all_as_relay_logic(monkeypatch)
+    monkeypatch.setattr(relay_scalar, "PART_LINES", 25)
+    monkeypatch.setattr(relay_scalar, "IN_REGISTER_LINES", 5)
     monkeypatch.setattr(compiled_plant, "FEWEST_NODES_CACHED", 10**9)
     plant = random_plant(seed, 9)
     expected = eventful_trace(ReferenceEngine(plant), seed)
@@ -48,7 +51,7 @@ def test_simd_scans_of_plants_with_every_element(kind, seed, monkeypatch):
     written, plant = use_simd_scans(monkeypatch, kind), random_plant(seed, 40)
     expected = eventful_trace(ReferenceEngine(plant), seed, 10)
     assert_same(expected, eventful_trace(KernelEngine(plant, compiled=True), seed, 10))
-    assert written[0].luts.scalars
+    assert any(scan.luts.scalars for scan in written)
 
 
 @pytest.mark.parametrize("kind", WIDE)
@@ -78,7 +81,9 @@ def runs_as_the_reference(engine):
 
 
 def test_a_long_run_moves_to_tuned_code_and_loses_nothing(monkeypatch):
-    monkeypatch.setattr(compiled_plant, "TUNING_SECONDS_PER_NODE", 1e-12)
+    monkeypatch.setattr(compiled_plant, "TUNING_SECONDS", 0)
+    monkeypatch.setattr(compiled_plant, "TUNING_SECONDS_PER_NODE", 0)
+    monkeypatch.setattr(BackgroundCall, "is_done", True)  # so the run waits for the other process
     monkeypatch.setattr(kernel, "NODES_PER_SLICE", 20_000)
     plant = relay_plant(300, seed=1)
     rows, names = busy_inputs(plant, 100), list(signals(plant))

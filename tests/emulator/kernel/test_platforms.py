@@ -11,8 +11,8 @@ from emulator.batch.driver_codegen import driver_source
 from emulator.batch.engine import BatchEngine
 from emulator.batch.instruction_codegen import routine_source
 from emulator.kernel import jit
-from emulator.kernel.compiled_plant import CompiledPlant
-from ladder.lowering.to_netlist import flatten
+from emulator.kernel.codegen.scan_module import scan_ir
+from emulator.kernel.compiled_plant import CompiledPlant, layout_for
 from ladder.reader.plant import parse_plant
 
 WINDOWS = "x86_64-pc-windows-msvc-elf"  # llvmlite adds the last word there
@@ -30,16 +30,21 @@ rungs:
 """)
 
 
+def program_for(plant, target):
+    return CompiledPlant(layout_for(plant, target), target).program
+
+
 @pytest.mark.parametrize("name", TARGETS)
 def test_every_symbol_is_provided(name, tmp_path):
     if not shutil.which("nm"):
         pytest.skip("nm, from binutils, is not on PATH")
     llvm.initialize_all_targets()
     llvm.initialize_all_asmprinters()
-    target, sums = TARGETS[name], CompiledPlant(flatten(SUMS), TARGETS[name])
+    target, sums = TARGETS[name], program_for(SUMS, TARGETS[name])
     routines = {step.routine for step in BatchEngine(SUMS, 1).program.steps if step.routine}
     objects = [
-        *(jit.object_code(sums.source(True).text, target, level) for level in (0, 2)),
+        jit.object_code(scan_ir(sums, target, False).text, target, 0),
+        jit.object_code(scan_ir(sums, target, True).text, target, 2, optimise=True),
         jit.object_code(driver_source(), target, 0),
         *(
             jit.object_code(routine_source(routine), target, 2, optimise=True)
@@ -48,7 +53,7 @@ def test_every_symbol_is_provided(name, tmp_path):
         ),
     ]
     if target.has("avx512vbmi"):
-        wide = CompiledPlant(flatten(relay_plant(300)), target).source(True).text
+        wide = scan_ir(program_for(relay_plant(300), target), target, True).relay_text
         assert "permvar" in wide
         objects.append(jit.object_code(wide, target, 2))
     for number, code in enumerate(objects):
@@ -56,4 +61,4 @@ def test_every_symbol_is_provided(name, tmp_path):
     listing = subprocess.run(["nm", "-u", *tmp_path.iterdir()], capture_output=True, check=True)
     lines = map(str.split, listing.stdout.decode().splitlines())
     wanted = {words[1] for words in lines if len(words) == 2}
-    assert {"sin", "fmod"} <= wanted <= {*jit.C_FUNCTIONS, "__chkstk"}
+    assert {"sin", "fmod"} <= wanted <= {*jit.C_FUNCTIONS, "bcmp", "__chkstk"}

@@ -8,7 +8,7 @@ from collections import Counter
 from itertools import product
 from typing import NamedTuple
 
-from emulator.kernel.idle_skip_analysis import TimerAnalysis
+from emulator.kernel.codegen.relay_netlist import RelayNetlist
 from ladder.lowering.netlist import AGE
 from ladder.model.types import Type
 
@@ -29,10 +29,10 @@ class Lut(NamedTuple):
 class LutMapping:
     """The LUTs in `tables` and the nodes in `scalars` together compute all that the scan stores."""
 
-    def __init__(self, analysis: TimerAnalysis) -> None:
-        self.netlist = netlist = analysis.netlist
+    def __init__(self, logic: RelayNetlist) -> None:
+        self.netlist = netlist = logic.netlist
         self.nodes = nodes = netlist.nodes
-        self._owners = analysis.plain_ages
+        self._owners = logic.plain_ages
         self.timers = {int(nodes[cell].value): cell for cell in self._owners.values()}
         # The cells that are stored from a bit, and the node of each.
         self.bit_updates = {
@@ -40,12 +40,12 @@ class LutMapping:
             for cell, at in netlist.updates.items()
             if cell in self.timers or netlist.cells[cell].type is Type.BOOL
         }
-        self._uses = Counter(arg for at in analysis.live for arg in nodes[at].args)
+        self._uses = Counter(arg for at in logic.live for arg in nodes[at].args)
         self._uses.update(set(netlist.updates.values()))
         self._best: dict[int, Lut] = {}
         self._depth: dict[int, int] = {}
         self.scalars: list[int] = []
-        for at in analysis.live:
+        for at in logic.live:
             if self._is_logic(at):
                 self._best[at] = lut = self._choose(at)
                 self._depth[at] = lut.depth

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from emulator.kernel.simd.lut_mapping import LutMapping
+from emulator.kernel.codegen.simd.lut_mapping import LutMapping
 
 _PASSES = 3
 

@@ -1,15 +1,9 @@
-"""The AVX2 and AVX-512 shuffles of the SIMD code generator, and the test of when SIMD pays."""
+"""The AVX2 and AVX-512 shuffles of the SIMD code generator."""
 
 from collections.abc import Mapping
 
-from emulator.kernel.idle_skip_analysis import TimerAnalysis
+from emulator.kernel.codegen.simd.codegen import SimdScan
 from emulator.kernel.jit import Target
-from emulator.kernel.simd.codegen import SimdScan
-from ladder.lowering.netlist import AGE
-from ladder.model.types import Type
-
-FEWEST_NODES = 1500  # below this, scalar code always wins
-RELAY_SHARE = 0.75
 
 
 class Avx512Scan(SimdScan):
@@ -27,7 +21,7 @@ class Avx512Scan(SimdScan):
         return found
 
     def lane_mask(self, lanes: int) -> str:
-        address = self.table_address("@masks", 8 * len(self.masks))
+        address = self.table_address("masks", 8 * len(self.masks))
         self.masks.append(lanes)
         return self.code.emit(f"load {self.mask}, ptr {address}, align 8")
 
@@ -81,12 +75,3 @@ class Avx2Scan(SimdScan):
 
 def writer_for(target: Target) -> type[SimdScan] | None:
     return Avx512Scan if target.has("avx512vbmi") else Avx2Scan if target.has("avx2") else None
-
-
-def may_pay(analysis: TimerAnalysis, target: Target) -> bool:
-    """Whether the processor can, and the plant is large and mostly relay logic."""
-    if not writer_for(target) or len(analysis.live) < FEWEST_NODES:
-        return False
-    types = (analysis.netlist.nodes[at].type for at in analysis.live)
-    relay_nodes = sum(type is Type.BOOL or type is AGE for type in types)
-    return relay_nodes >= RELAY_SHARE * len(analysis.live)

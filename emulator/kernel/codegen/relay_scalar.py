@@ -1,6 +1,6 @@
-"""Generates a scan as branch-free scalar LLVM IR, for any processor.
+"""Generates relay logic as branch-free scalar LLVM IR, for any processor.
 
-LLVM's compile time grows faster than a function's length, so a scan is cut into parts. A value
+LLVM's compile time grows faster than a function's length, so the logic is cut into parts. A value
 passes between parts through its cell if it has one, and through scratch memory otherwise.
 
 Series and parallel contacts are first grouped into AND and OR gates that need few inversions. x86
@@ -14,10 +14,10 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from emulator.kernel.idle_skip_analysis import TimerAnalysis
-from emulator.kernel.memory_layout import PADDED_BYTES, MemoryLayout, whole_blocks, width
-from emulator.kernel.operator_ir import DECLARATIONS, IrBuilder, ir_constant, ir_type, stored_type
-from ladder.lowering.netlist import AGE, Node
+from emulator.kernel.aligned_memory import round_up
+from emulator.kernel.codegen.relay_netlist import RelayNetlist
+from emulator.kernel.operator_ir import IrBuilder, ir_constant, ir_type, stored_type
+from emulator.kernel.planning.frames import PADDED_BYTES, size_of
 from ladder.model.types import Type
 
 PART_LINES = 2400
@@ -29,8 +29,8 @@ _NEARBY = 48  # nodes. Logic from further back belongs to another rung, and is e
 _DUAL = {"and": "or", "or": "and"}
 
 
-class ScanIr(NamedTuple):
-    """IR for `void scan(ptr state)`."""
+class RelayIr(NamedTuple):
+    """The IR of one procedure, and the memory that it uses."""
 
     text: str
     state_bytes: int
@@ -49,17 +49,15 @@ class ScanWriter:
     BOOLs are bytes, 0 or 1, so that a contact is one instruction with a memory operand.
     """
 
-    def __init__(
-        self, analysis: TimerAnalysis, layout: MemoryLayout, steps: Iterable[ScanStep]
-    ) -> None:
-        self.netlist = analysis.netlist
-        self.nodes = nodes = analysis.netlist.nodes
-        self.offsets = layout.offsets
-        self.size = layout.size
+    def __init__(self, logic: RelayNetlist, steps: Iterable[ScanStep]) -> None:
+        self.logic, self.netlist = logic, logic.netlist
+        self.nodes = nodes = logic.netlist.nodes
+        self.offsets = logic.offsets
+        self.size = logic.size
         self.code = IrBuilder()
         self._parts: list[list[str]] = []
-        self._old = {int(nodes[at].value): at for at in analysis.live if nodes[at].op == "cell"}
-        self._offset_of = {at: layout.offsets[cell] for cell, at in self._old.items()}
+        self._old = {int(nodes[at].value): at for at in logic.live if nodes[at].op == "cell"}
+        self._offset_of = {at: logic.offsets[cell] for cell, at in self._old.items()}
         self._values: dict[int, str] = {}
         self._stored_at: dict[int, int] = {}  # by the line of this part
         self._taken = 0
@@ -89,22 +87,26 @@ class ScanWriter:
         for at in self._values:
             if self._needed_later(at) and at not in self._offset_of:
                 self.store(at, self.size)
-                self.size += max(width(self.nodes[at].type), PADDED_BYTES)
+                self.size += max(size_of(self.nodes[at].type), PADDED_BYTES)
         self._parts.append(self.code.lines)
         self.code, self._values = IrBuilder(), {}
 
-    def finish(self, tables: str = "") -> ScanIr:
-        *early, last = [*self._parts, self.code.lines]
-        text = [DECLARATIONS, tables]
-        text += (_function(f"internal void @part{n}", body) for n, body in enumerate(early))
-        calls = [f"call void @part{n}(ptr %state)" for n in range(len(early))]
-        text.append(_function("void @scan", [*calls, *last]))
-        return ScanIr("".join(text), whole_blocks(self.size))
+    def finish(self, tables: str = "") -> RelayIr:
+        name, gaps, size = self.logic.name, self.address(self.logic.gaps), self.logic.gap_bytes
+        if size:
+            self.code.lines.append(
+                f"call void @llvm.memcpy(ptr %gaps, ptr {gaps}, i64 {size}, i1 0)"
+            )
+        parts = {f"@{name}.{n}(ptr noalias %state)": body for n, body in enumerate(self._parts)}
+        text = [tables, *(_function(f"internal void {part}", body) for part, body in parts.items())]
+        body = [*(f"call void {part}" for part in parts), *self.code.lines]
+        text.append(_function(f"void @{name}(ptr noalias %state, ptr noalias %gaps)", body))
+        return RelayIr("".join(text), round_up(self.size))
 
     def scratch(self, size: int) -> int:
         """The offset of some blocks that nothing else uses."""
-        start = whole_blocks(self.size)
-        self.size = start + whole_blocks(size)
+        start = round_up(self.size)
+        self.size = start + round_up(size)
         return start
 
     def address(self, offset: int) -> str:
@@ -148,50 +150,23 @@ class ScanWriter:
         for position, type in enumerate(types):
             if type is Type.BOOL:
                 args[position] = code.emit(f"icmp ne i8 {args[position]}, 0")
-        result = self._on_timers(node, args, types) or code.operate(node, args, types)
+        result = code.evaluate(node, args, types, self.netlist.scan)
         return code.emit(f"zext i1 {result} to i8") if node.type is Type.BOOL else result
 
-    def _on_timers(self, node: Node, args: list[str], types: list[Type]) -> str | None:
-        code, age = self.code, args[0]
-        match node.op:
-            case "tick":
-                running = code.emit(f"icmp ult i32 {age}, {self._limit(node)}")
-                return code.emit(f"add i32 {age}, {code.emit(f'zext i1 {running} to i32')}")
-            case "reached":
-                return code.emit(f"icmp uge i32 {age}, {node.value}")
-            case "elapsed":
-                wide = code.convert(age, Type.UDINT, Type.LINT)
-                time = code.emit(f"mul i64 {wide}, {self.netlist.scan}")
-                capped = code.intrinsic("umin", "i64", time, str(Type.TIME.high))
-                return code.convert(capped, Type.LINT, Type.TIME)
-            case "gap":
-                a, b = (code.convert(arg, types[0], Type.LINT) for arg in args)
-                return code.emit(f"sub i64 {a}, {b}")
-        return None
 
-    def _limit(self, node: Node) -> int:
-        """Where the age that `node` is made from stops counting."""
-        pending = [node]
-        while pending:
-            if (node := pending.pop()).op == "cell":
-                return self.netlist.cells[int(node.value)].limit
-            pending += (self.nodes[arg] for arg in node.args if self.nodes[arg].type is AGE)
-        return 1
-
-
-def _function(name: str, body: list[str]) -> str:
+def _function(head: str, body: list[str]) -> str:
     lines = "\n".join(body)
-    return f"define {name}(ptr noalias %state) noinline nounwind {{\n{lines}\nret void\n}}\n"
+    return f"define {head} noinline nounwind {{\n{lines}\nret void\n}}\n"
 
 
 class ScalarScan(ScanWriter):
-    def __init__(self, analysis: TimerAnalysis, layout: MemoryLayout) -> None:
-        self.nodes = analysis.netlist.nodes  # `inputs` needs them while the steps are scheduled
-        self._gates, inner = _group_gates(analysis)
-        self._steps = self._schedule([at for at in analysis.live if at not in inner], analysis)
-        super().__init__(analysis, layout, self._steps)
+    def __init__(self, logic: RelayNetlist) -> None:
+        self.nodes = logic.netlist.nodes  # `inputs` needs them while the steps are scheduled
+        self._gates, inner = _group_gates(logic)
+        self._steps = self._schedule([at for at in logic.live if at not in inner], logic)
+        super().__init__(logic, self._steps)
 
-    def source(self) -> ScanIr:
+    def source(self) -> RelayIr:
         for step in self._steps:
             self.take(step)
         return self.finish()
@@ -203,7 +178,7 @@ class ScalarScan(ScanWriter):
         gate = self._gates.get(at)
         return gate.write(self.code, self.value) if gate else super().emit_node(at)
 
-    def _schedule(self, wanted: list[int], analysis: TimerAnalysis) -> list[ScanStep]:
+    def _schedule(self, wanted: list[int], logic: RelayNetlist) -> list[ScanStep]:
         """In the order of the rungs, with each cell stored as soon as its value is known."""
         nodes = self.nodes
         after: dict[int, list[ScanStep]] = defaultdict(list)
@@ -218,7 +193,7 @@ class ScalarScan(ScanWriter):
                     if nodes[arg].op == "cell":
                         cell = int(nodes[arg].value)
                         last_read[cell] = max(last_read.get(cell, 0), place[at])
-        for cell, at in analysis.netlist.updates.items():
+        for cell, at in logic.netlist.updates.items():
             # A plain copy waits until the value that it replaces has been read.
             after[place.get(at, last_read.get(cell, 0))].append(ScanStep(at, cell))
         return [step for at in sorted(after) for step in after[at]]
@@ -263,14 +238,14 @@ class Gate(NamedTuple):
         return result
 
 
-def _group_gates(analysis: TimerAnalysis) -> tuple[dict[int, Gate], set[int]]:
+def _group_gates(logic: RelayNetlist) -> tuple[dict[int, Gate], set[int]]:
     """A gate for each BOOL and, or and not; and the nodes that other gates have absorbed."""
-    nodes = analysis.netlist.nodes
-    uses = Counter(arg for at in analysis.live for arg in nodes[at].args)
-    uses.update(set(analysis.netlist.updates.values()))
+    nodes = logic.netlist.nodes
+    uses = Counter(arg for at in logic.live for arg in nodes[at].args)
+    uses.update(set(logic.netlist.updates.values()))
     found: dict[int, Gate] = {}
     taken_in: Counter[int] = Counter()
-    for at in analysis.live:
+    for at in logic.live:
         op, type, args, _ = nodes[at]
         if type is not Type.BOOL or op not in ("and", "or", "not"):
             continue

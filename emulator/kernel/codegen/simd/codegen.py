@@ -10,11 +10,11 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from emulator.kernel.idle_skip_analysis import TimerAnalysis
-from emulator.kernel.memory_layout import BLOCK, MemoryLayout
-from emulator.kernel.scalar_codegen import ScanIr, ScanStep, ScanWriter
-from emulator.kernel.simd.lut_mapping import LutMapping
-from emulator.kernel.simd.scheduling import Stage, order_inputs, schedule
+from emulator.kernel.aligned_memory import BLOCK
+from emulator.kernel.codegen.relay_netlist import RelayNetlist
+from emulator.kernel.codegen.relay_scalar import RelayIr, ScanStep, ScanWriter
+from emulator.kernel.codegen.simd.lut_mapping import LutMapping
+from emulator.kernel.codegen.simd.scheduling import Stage, order_inputs, schedule
 
 _ROWS_WITH = (0xAA, 0xCC, 0xF0)  # in a byte of a truth table, for each of three inputs
 
@@ -27,8 +27,8 @@ class SimdScan(ScanWriter, ABC):
     stage_cycles: int
     shuffle_cycles: float
 
-    def __init__(self, analysis: TimerAnalysis, layout: MemoryLayout) -> None:
-        self.luts = luts = LutMapping(analysis)
+    def __init__(self, logic: RelayNetlist) -> None:
+        self.luts = luts = LutMapping(logic)
         self.stages = schedule(luts, self.lanes)
         self.shuffles = 0
         self._word_bytes = self.lanes // 8
@@ -41,7 +41,7 @@ class SimdScan(ScanWriter, ABC):
         self.page = f"<{self._page_words} x {self._word}>"
 
         stores: dict[int, list[ScanStep]] = defaultdict(list)
-        for cell, at in analysis.netlist.updates.items():
+        for cell, at in logic.netlist.updates.items():
             if cell not in luts.bit_updates:
                 stores[at].append(ScanStep(at, cell))
         steps = [
@@ -49,7 +49,7 @@ class SimdScan(ScanWriter, ABC):
             for stage in self.stages
         ]
         steps.append([step for copies in stores.values() for step in copies])
-        super().__init__(analysis, layout, (step for some in steps for step in some))
+        super().__init__(logic, (step for some in steps for step in some))
         self._steps = steps
         self._as_bits = {*luts.bit_updates.values()}
         self._as_bits.update(*(lut.inputs for lut in luts.tables.values()))
@@ -60,7 +60,8 @@ class SimdScan(ScanWriter, ABC):
         self._bases: dict[str, str] = {}
         self.masks: list[int] = []
         words = sum(len(s.groups) + -(-len(s.scalars) // self.lanes) for s in self.stages)
-        self._pool = self.scratch(layout.size // 8 + BLOCK + 8 * words)
+        blocks = len({offset // self.lanes for offset in logic.offsets}) + len(luts.timers)
+        self._pool = self.scratch(self._word_bytes * (blocks + words) + 2 * BLOCK)
 
     @property
     def cycles(self) -> float:
@@ -76,7 +77,7 @@ class SimdScan(ScanWriter, ABC):
     def lane_mask(self, lanes: int) -> str:
         """A mask with ones in those lanes."""
 
-    def source(self) -> ScanIr:
+    def source(self) -> RelayIr:
         self._pack_cells()
         for stage, steps in zip(self.stages, self._steps, strict=False):
             self._run(stage, steps)
@@ -84,7 +85,8 @@ class SimdScan(ScanWriter, ABC):
             self.take(step)
         self._unpack_cells()
         masks = struct.pack(f"<{len(self.masks)}Q", *self.masks)
-        return self.finish(_global("tables", self._tables) + _global("masks", masks))
+        tables = {"tables": bytes(self._tables), "masks": masks}
+        return self.finish("".join(_global(f"{self.logic.name}.{k}", v) for k, v in tables.items()))
 
     def cut(self) -> None:
         super().cut()
@@ -252,11 +254,11 @@ class SimdScan(ScanWriter, ABC):
     def table_address(self, table: str, offset: int) -> str:
         """Relative to a register. LLVM would write out a known address in all its 64 bits."""
         if table not in self._bases:
-            self._bases[table] = self.code.opaque(table)
+            self._bases[table] = self.code.opaque(f"@{self.logic.name}.{table}")
         return self.code.emit(f"getelementptr i8, ptr {self._bases[table]}, i32 {offset}")
 
     def table(self, type: str, content: bytes | bytearray) -> str:
-        address = self.table_address("@tables", len(self._tables))
+        address = self.table_address("tables", len(self._tables))
         self._tables += content.ljust(self.lanes, b"\0")
         return self.code.emit(f"load {type}, ptr {address}, align {self.lanes}")
 

@@ -1,0 +1,1 @@
+"""Writes the LLVM IR of a `Program`. Start at `scan_module`."""

@@ -1,0 +1,145 @@
+"""Turns the IR into the kernel's steps, with the subroutines and jumps that lowering wrote out."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+from typing import assert_never
+
+from emulator.kernel.planning.costs import Costs
+from emulator.kernel.planning.lane_grouping import LaneGrouping, accesses
+from emulator.kernel.planning.steps import If, Routine, Section, Step, total
+from ladder import model
+from ladder.lowering import ir
+from ladder.lowering.to_ir import lower, lower_properties
+from ladder.model.elements import is_generated
+from ladder.model.expressions import refs
+from ladder.model.plant import Plant, Rung
+from ladder.model.signals import write_ports
+from ladder.model.unparse import unparse
+
+
+class PlannedCircuit:
+    """`body` holds its steps. Its temporary variables are not in memory, except for `saved`."""
+
+    def __init__(self, lowered: ir.LoweredCircuit, costs: Costs) -> None:
+        self.lowered = lowered
+        self.temporaries = {v.name: v.type for v in lowered.variables if not v.remembers}
+        self.alarm_rungs: list[Rung] = []
+        self._costs = costs
+        self._lanes = LaneGrouping(costs, self.temporaries)
+        self.lane_groups, self.saved = self._lanes.groups, self._lanes.saved
+        self._callers = Counter(
+            element.name
+            for _, element in (lowered.circuit.elements() if lowered.subroutines else ())
+            if isinstance(element, model.SubroutineCall)
+        )
+        self._owners = {
+            id(rung): name for name, body in lowered.subroutines.items() for rung in body
+        }
+        self._subroutines: dict[str, Routine] = {}
+        self.body = self._routine(lowered.body)
+
+    def _steps(self, body: ir.IrBody) -> Iterator[Step]:
+        for statement in body:
+            match statement:
+                case model.Store() | ir.RunBox() | ir.RunBlock() | model.Clear():
+                    yield statement
+                case ir.Guarded():
+                    yield self._costs.if_(statement.condition, tuple(self._steps(statement.body)))
+                case ir.LoweredRung():  # of a subroutine, whose first rung stands for them all
+                    name = self._owners[id(statement)]
+                    if statement is self.lowered.subroutines[name][0]:
+                        yield self._subroutine(name)
+                case ir.Havoc():
+                    raise AssertionError("only a proof has these")
+                case _:
+                    assert_never(statement)
+
+    def _subroutine(self, name: str) -> Routine:
+        if name not in self._subroutines:
+            body = self.lowered.subroutines[name]
+            self._subroutines[name] = self._routine(body, is_shared=self._callers[name] > 1)
+        return self._subroutines[name]
+
+    def _routine(self, body: ir.IrBody, is_shared: bool = False) -> Routine:
+        sections: list[Section] = []
+        for are_rungs, statements in groupby(body, lambda each: isinstance(each, ir.LoweredRung)):
+            if not are_rungs:  # such as the properties
+                sections.append(self._costs.section(None, tuple(self._steps(tuple(statements)))))
+                continue
+            sections += (section for rung in statements for section in self._sections(rung))
+        return self._joined(list(self._with_jumps(sections)), is_shared)
+
+    def _joined(self, sections: list[Section], is_shared: bool = False) -> Routine:
+        sections = self._lanes.regroup(sections)
+        return Routine(tuple(sections), total(each.cost for each in sections), is_shared)
+
+    def _sections(self, rung: ir.IrStatement) -> list[Section]:
+        """A rung that only runs subroutines of its own gives way to their rungs."""
+        assert isinstance(rung, ir.LoweredRung)
+        body = tuple(self._steps(rung.body))
+        routines = [step for step in body if isinstance(step, Routine) and not step.is_shared]
+        if len(routines) == len(body):
+            return [section for routine in routines for section in routine.sections]
+        section = self._costs.section(rung.rung, body)
+        if section.cost.may_alarm:
+            self.alarm_rungs.append(rung.rung)
+        return [section]
+
+    def _with_jumps(self, sections: list[Section]) -> Iterator[Section]:
+        """Lowering tests the jump flags in each rung. Rungs under the same flags need one test."""
+        skipped: list[tuple[Rung | None, If]] = []
+        for section in sections:
+            test = _jump_test(section)
+            if skipped and not (test and _shares_test(skipped[-1][1], test)):
+                yield self._under_one_test(skipped)
+                skipped = []
+            if test:
+                skipped.append((section.rung, test))
+            else:
+                yield section
+        if skipped:
+            yield self._under_one_test(skipped)
+
+    def _under_one_test(self, skipped: list[tuple[Rung | None, If]]) -> Section:
+        inner = self._joined([Section(rung, test.body, test.body_cost) for rung, test in skipped])
+        rung, test = skipped[0]
+        return self._costs.section(rung, (self._costs.if_(test.condition, (inner,)),))
+
+
+def _jump_test(section: Section) -> If | None:
+    match section.body:
+        case (If() as test,):
+            flags = [is_generated(ref.name) and not ref.path for ref in refs(test.condition)]
+            return test if flags and all(flags) else None
+    return None
+
+
+def _shares_test(first: If, second: If) -> bool:
+    flags = {ref.name for ref in refs(first.condition)}
+    same = unparse(first.condition) == unparse(second.condition)
+    return same and flags.isdisjoint(accesses(first.body).writes)
+
+
+class PlannedPlant:
+    """`lowering` is applied to the main program and the blocks."""
+
+    def __init__(self, plant: Plant, lowering: ir.Lowering = lower) -> None:
+        # A copy, because compiled code is kept for as long as anything holds the plant itself.
+        self.plant = replace(plant)
+        self.ports = write_ports(plant)
+        self.costs = costs = Costs(plant)
+        self.blocks: dict[str, PlannedCircuit] = {}
+        for name, block in plant.blocks.items():
+            if costs.is_used(name):
+                self.blocks[name] = PlannedCircuit(lowering(block), costs)
+                costs.add_block(name, block, self.blocks[name].body.cost)
+        self.field = PlannedCircuit(lower(plant.field), costs) if plant.field else None
+        self.main = PlannedCircuit(lowering(plant.main), costs)
+        self.properties = PlannedCircuit(lower_properties(plant), costs)
+
+    @property
+    def top_level(self) -> list[PlannedCircuit]:
+        """In the order in which a scan runs them."""
+        return [*([self.field] if self.field else []), self.main, self.properties]
