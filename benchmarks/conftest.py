@@ -7,7 +7,6 @@
 A missed goal is shown and does not fail the run, because timings are noisy. A wrong result does.
 """
 
-import json
 import os
 import platform
 import subprocess
@@ -17,11 +16,10 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.support import results
 from benchmarks.support.measuring import TINY
-from benchmarks.support.results import SAVED, goal_table
-from ladder.source.files import write_atomically
 
-_results = {"goals": [], "figures": [], "scans": []}
+_this_run = {}  # each test's result, by its id
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -33,65 +31,88 @@ def private_cache(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def matiec_build(tmp_path_factory):
-    """Builds a plant with matiec, once. It skips the test if matiec is not there."""
-    from benchmarks.support.peers import build_matiec
+    """Builds a workload with matiec, once. It skips the test if matiec is not there."""
+    from benchmarks.support.c_peers import build_matiec
     from tests.support import matiec
 
     try:
         matiec.upstream()
     except matiec.MissingCompiler as missing:
         pytest.skip(str(missing))
-    return cache(lambda plant: build_matiec(plant, tmp_path_factory.mktemp("matiec")))
+
+    @cache
+    def build(workload):
+        return build_matiec(workload.plant, workload.input_names, tmp_path_factory.mktemp("matiec"))
+
+    return build
 
 
 @pytest.fixture
-def goal():
-    """Records a value with its goal. `detail` gives the two figures behind a ratio."""
+def result(request):
+    """What this test has recorded."""
+    test = request.node
+    case = test.callspec.indices.values() if hasattr(test, "callspec") else ()
+    order = [test.path.name, test.location[1], *case]
+    _this_run[test.nodeid] = {"order": order, "goals": [], "figures": [], "times": []}
+    return _this_run[test.nodeid]
 
-    def record(measure, value, *, at_least=None, at_most=None, unit="x", detail=""):
+
+@pytest.fixture
+def goal(result):
+    """Records a value with its goal. `detail` gives the two figures behind a ratio.
+
+    One that is `in_table` is published through `plant_time`, and not a second time as a ratio.
+    """
+
+    def record(measure, value, *, at_least=None, at_most=None, unit="x", detail="", in_table=False):
         assert (at_least is None) != (at_most is None), "give at_least or at_most"
         met = value >= at_least if at_most is None else value <= at_most
         limits = {"at_least": at_least, "at_most": at_most}
         entry = {"measure": measure, "value": float(value), "unit": unit, "detail": detail}
-        _results["goals"].append(entry | limits | {"met": bool(met)})
+        result["goals"].append(entry | limits | {"met": bool(met), "in_table": in_table})
 
     return record
 
 
 @pytest.fixture
-def figure():
+def figure(result):
     """Records a figure that has no goal."""
 
     def record(measure, value, unit):
-        _results["figures"].append({"measure": measure, "value": float(value), "unit": unit})
+        result["figures"].append({"measure": measure, "value": float(value), "unit": unit})
 
     return record
 
 
 @pytest.fixture
-def scan_time():
-    """Records one bar of the chart."""
+def plant_time(result):
+    """Records a time for the tables of plants. `what` is a scan's load, or "cold start"."""
 
-    def record(plant, load, engine, seconds):
-        entry = {"plant": plant, "load": load, "engine": engine, "ns": seconds * 1e9}
-        _results["scans"].append(entry)
+    def record(workload, what, tool, seconds):
+        plant = {"group": workload.group, "plant": workload.name}
+        result["times"].append(plant | {"what": what, "tool": tool, "seconds": seconds})
 
     return record
 
 
-def pytest_terminal_summary(terminalreporter, exitstatus):
-    if not any(_results.values()):
+def pytest_runtest_logreport(report):
+    if report.when == "call" and report.nodeid in _this_run and not report.skipped:
+        outcome = {"passed": report.passed, "computer": _computer()}
+        results.save(report.nodeid, _this_run[report.nodeid] | outcome)
+
+
+def pytest_terminal_summary(terminalreporter):
+    goals, figures = (results.entries(_this_run.values(), kind) for kind in ("goals", "figures"))
+    if not goals and not figures:
         return
     terminalreporter.section("goals, at a size too small to judge" if TINY else "goals")
-    terminalreporter.write_line(goal_table(_results["goals"], judged=not TINY))
-    for entry in _results["figures"]:
+    terminalreporter.write_line(results.goal_table(goals, judged=not TINY))
+    for entry in figures:
         terminalreporter.write_line("{measure}: {value:,.4g} {unit}".format(**entry))
-    path = SAVED.with_name("tiny.json") if TINY else SAVED
-    whole = {"tiny": TINY, "passed": exitstatus == 0, "computer": _computer(), **_results}
-    write_atomically(path, json.dumps(whole, indent=1) + "\n")
-    terminalreporter.write_line(f"Saved as {os.path.relpath(path)}")
+    terminalreporter.write_line(f"Saved in {os.path.relpath(results.SAVED)}")
 
 
+@cache
 def _computer():
     from rungsmith.running.scan_timing import computer
 

@@ -1,4 +1,4 @@
-"""A batch against the single scan, on relay logic with timers whose inputs change in every scan."""
+"""A batch against the single scan and against matiec, on busy relay logic with timers."""
 
 import time
 from functools import partial
@@ -8,6 +8,8 @@ import pytest
 
 from benchmarks.support.measuring import TINY, best_time, in_turns
 from benchmarks.support.relay_plants import busy_inputs, relay_plant
+from benchmarks.support.results import against
+from benchmarks.support.workloads import RELAYS
 from emulator.batch.engine import BatchEngine, usable_cores
 from emulator.batch.instructions import LANES
 from emulator.kernel.engine import KernelEngine
@@ -26,9 +28,19 @@ def inputs_for(plant, instances):
     return rows, inputs
 
 
-@pytest.mark.parametrize("rungs", [60] if TINY else [60, 300, 1000])
-def test_one_thread(rungs, goal, figure):
-    plant, scans = relay_plant(rungs), 64 if TINY else ROWS * (1_500_000 // rungs // 2)
+def scans_for(plant):
+    return 64 if TINY else ROWS * (750_000 // len(plant.main.rungs))
+
+
+def time_for_each(batch, scans, inputs):
+    """The seconds for one instance's scan, from power-up."""
+    batch.power_cycle()
+    return best_time(partial(batch.run, scans, inputs), rounds=1) / scans / LANES
+
+
+@pytest.mark.parametrize("workload", RELAYS, ids=str)
+def test_one_thread(workload, goal, figure):
+    plant, scans = workload.plant, scans_for(workload.plant)
     rows, inputs = inputs_for(plant, LANES)
     part = np.tile(rows, min(scans, 1024) // ROWS)
     single = KernelEngine(plant, skip=False, compiled=True)
@@ -41,21 +53,34 @@ def test_one_thread(rungs, goal, figure):
             part[SCAN] = np.arange(at, at + len(part))
             single.run(min(len(part), scans - at), part)
 
-    one = best_time(run_single, 15) / scans
-    times = {}
-    for compiled in (True, False):
-        batch = BatchEngine(plant, LANES, threads=1, compiled=compiled)
+    batch, uncompiled = (BatchEngine(plant, LANES, threads=1, compiled=c) for c in (True, False))
+    each, one = in_turns(
+        lambda: (time_for_each(batch, scans, inputs), best_time(run_single, 1) / scans), turns=8
+    )
+    (slower,) = in_turns(lambda: [time_for_each(uncompiled, scans, inputs)], turns=2)
+    for name in tag_names(plant):
+        assert batch.read(name)[0] == uncompiled.read(name)[0] == single.read(name)
+    measure = f"batch, {workload.name}: speed for each instance against a single run"
+    goal(measure, one / each, at_least=100, detail=against(each, one))
+    figure(f"uncompiled batch, {workload.name}: one instance's scan", slower * 1e9, "ns")
 
-        def run_batch(batch=batch):
-            batch.power_cycle()
-            batch.run(scans, inputs)
 
-        times[compiled] = best_time(run_batch, 15 if compiled else 3) / scans / LANES
-        assert all(batch.read(name)[0] == single.read(name) for name in tag_names(plant))
-    detail = f"{times[True] * 1e9:.2f} ns against {one * 1e9:.0f} ns"
-    measure = f"batch, {rungs:,} rungs: speed for each instance against a single run"
-    goal(measure, one / times[True], at_least=100, detail=detail)
-    figure(f"uncompiled batch, {rungs:,} rungs: one instance's scan", times[False] * 1e9, "ns")
+@pytest.mark.parametrize("workload", RELAYS if TINY else RELAYS[1:], ids=str)
+def test_against_matiec(workload, matiec_build, goal):
+    """matiec gets the inputs of instance 0. So few rows favour it, as its branches are learnt."""
+    plant, scans = workload.plant, scans_for(workload.plant)
+    rows, inputs = inputs_for(plant, LANES)
+    rows = np.tile(rows, scans // ROWS)
+    rows[SCAN] = np.arange(scans)
+    batch = BatchEngine(plant, LANES, threads=1, compiled=True)
+    batch.run(1)  # as in each of matiec's rounds
+    batch.run(scans, inputs)
+    first_instance = {name: batch.read(name)[0] for name in tag_names(plant)}
+    with matiec_build(workload).started(rows, scans) as peer:
+        each, theirs = in_turns(lambda: (time_for_each(batch, scans, inputs), peer.play(1)), 8)
+        assert first_instance.items() <= peer.final_state().items()
+    measure = f"batch, {workload.name}: speed for each instance against matiec"
+    goal(measure, theirs / each, at_least=1000, detail=against(each, theirs))
 
 
 @pytest.mark.skipif(usable_cores() < 2, reason="it needs two cores")
@@ -64,7 +89,7 @@ def test_two_threads(goal):
     _, inputs = inputs_for(plant, 8 * LANES)
     batches = [BatchEngine(plant, 8 * LANES, threads, compiled=True) for threads in (1, 2)]
     runs = [partial(batch.run, scans, inputs) for batch in batches]
-    one, two = in_turns(lambda: [best_time(run, 1) for run in runs])
+    one, two = in_turns(lambda: [best_time(run, 1) for run in runs], turns=8)
     for name in tag_names(plant):
         assert np.array_equal(*(batch.read(name) for batch in batches))
     goal(

@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from benchmarks.support.measuring import TINY, best_time
+from benchmarks.support.measuring import TINY, before_and_after, best_time
 from benchmarks.support.relay_plants import relay_plant
 from emitters.drawing.svg import ladder_svg
 from emitters.drawing.terminal import ladder_text
@@ -23,11 +23,12 @@ PAINTERS = {"SVG": ladder_svg, "text": lambda plant: "\n".join(ladder_text(plant
 
 @pytest.mark.parametrize("form", PAINTERS)
 def test_drawing_time_is_linear(form, goal):
-    paint, per_rung = PAINTERS[form], []
-    for rungs in (SMALL, LARGE):
-        plant = relay_plant(rungs)
-        per_rung.append(best_time(partial(paint, plant), 2, time.process_time) / rungs)
-        assert str(len(plant.main.rungs)) in paint(plant)
+    def time_per_rung(rungs):
+        plant, started = relay_plant(rungs), time.process_time()
+        assert str(rungs) in PAINTERS[form](plant)
+        return (time.process_time() - started) / rungs
+
+    per_rung = before_and_after(partial(time_per_rung, SMALL), partial(time_per_rung, LARGE))
     goal(
         f"ladder as {form}: time per rung at {LARGE:,} rungs against {SMALL:,}",
         per_rung[1] / per_rung[0],

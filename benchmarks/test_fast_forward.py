@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.support.measuring import TINY, best_time
+from benchmarks.support.measuring import TINY, before_and_after, best_time
 from emulator.kernel.engine import KernelEngine
 from emulator.signal_table import SCAN, row_type
 from ladder.model.signals import free_inputs, signals
@@ -53,7 +53,9 @@ def test_a_year_of_ottawa(goal, figure):
         ends[skip], worked[skip] = [engine.read(n) for n in signals(plant)], engine.scans_worked
 
     KernelEngine(plant, compiled=True).prepare()
-    skipping, scanning = best_time(lambda: year(True), 15), best_time(lambda: year(False), 1)
+    skipping, scanning = before_and_after(
+        lambda: best_time(lambda: year(True), 8), lambda: best_time(lambda: year(False), 1)
+    )
     assert ends[True] == ends[False]
     assert worked[False] == scans
     detail = f"{skipping * 1e3:,.1f} ms against {scanning:,.1f} s"

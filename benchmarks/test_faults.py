@@ -55,8 +55,14 @@ def test_fault_search(goal, figure):
     runs = lanes_of_a_search(faults[0])
     is_unsafe(faults[0], runs[:1])  # the kernel's loop is compiled once, for all plants
     swept = faults if TINY else everything
+
+    def unsafe_among(some):
+        return {fault for fault in some if is_unsafe(fault, runs)}
+
+    unsafe, before = timed(lambda: unsafe_among(faults[::2]))
     sweep, together = timed(lambda: sweep_faults(OTTAWA, swept, Workers(), scans=SCANS))
-    unsafe, one_by_one = timed(lambda: {fault for fault in faults if is_unsafe(fault, runs)})
+    more, after = timed(lambda: unsafe_among(faults[1::2]))
+    unsafe, one_by_one = unsafe | more, before + after
     # The runs are alike but not the same: how far a lane leaps depends on its fault.
     assert len(unsafe ^ (set(sweep.having(Safety.UNSAFE)) & set(faults))) <= len(faults) // 8 + 1
     each, single = together / len(swept), one_by_one / len(faults)

@@ -2,12 +2,13 @@
 
 import time
 import tracemalloc
+from functools import partial
 from unittest.mock import patch
 
 import pytest
 
 from benchmarks.support.logix_controller import GAPS_PER_STATION, logix_controller
-from benchmarks.support.measuring import TINY, best_time, in_turns
+from benchmarks.support.measuring import TINY, before_and_after, best_time
 from benchmarks.support.relay_plants import relay_plant
 from emitters.targets import export
 from ladder.reader.vendor import import_file
@@ -56,7 +57,7 @@ def test_import_grows_linearly(name, goal, figure, tmp_path):
     contents, gaps = zip(FILES[name](1), FILES[name](10), strict=True)
     for path, data in zip(paths, contents, strict=True):
         path.write_bytes(data)
-    times = in_turns(lambda: [*map(seconds, paths)], turns=2)
+    times = before_and_after(*(partial(seconds, path) for path in paths))
     memory = [*map(megabytes, paths, gaps)]
     small, large = (path.stat().st_size / 1e6 for path in paths)
     for what, unit, (few, many) in (("time", "s", times), ("memory", "MB", memory)):

@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import time
-from itertools import count
+from itertools import count, takewhile
 
 import pytest
 
@@ -15,6 +15,7 @@ from tests.support.proving import decide
 from tests.support.routes import interlocking
 
 MINUTE = 60
+LIKELY_ROUTES = 40  # where the search starts, to spare the smaller proofs
 
 
 def seconds_to_prove(plant, timeout):
@@ -53,10 +54,11 @@ def test_against_pyrung(goal):
 
 
 def test_routes_in_a_minute(figure):
-    reached = 0
-    for number in [2] if TINY else count(8, 8):
-        if not seconds_to_prove(routes(number), MINUTE):
-            break
-        reached = number
+    def proved(number):
+        return seconds_to_prove(routes(number), MINUTE)
+
+    larger = [2] if TINY else count(LIKELY_ROUTES, 8)
+    smaller = range(LIKELY_ROUTES - 8, 0, -8)
+    reached = max(takewhile(proved, larger), default=0) or next(filter(proved, smaller), 0)
     assert reached
     figure("most routes proved within a minute, tried in steps of 8", reached, "routes")

@@ -1,79 +1,84 @@
-"""From the command line to the end of the first scan: `rungsmith run PLANT --scans 1`.
+"""From the command line to the end of the first scan, and the pauses in a run after that.
 
-That takes in starting Python, reading the YAML, the checks, lowering and compiling. Cold is with
-an empty cache, as on the first day, so numba has to compile the scan loop too.
+A start takes in starting Python, reading the YAML, the checks, lowering and compiling. Cold is with
+an empty cache, as on the first day. Cold starts are compared with matiec in test_against_matiec.py.
 """
 
-import itertools
+from functools import partial
 
 import pytest
 
-from benchmarks.support.measuring import TINY
-from benchmarks.support.processes import python, rungsmith
-from benchmarks.support.relay_plants import relay_logic, relay_plant
+from benchmarks.support.industrial_plants import parcel_tracking, ring_buffer
+from benchmarks.support.measuring import TINY, before_and_after, in_turns
+from benchmarks.support.processes import cold_start, import_numba, python, rungsmith
+from benchmarks.support.results import against
+from benchmarks.support.workloads import RELAYS, WORKLOADS, relays
 
-SMALL, LARGE = (60, 120) if TINY else (1000, 10_000)
-TRIES = 1 if TINY else 3
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("start")
-    for rungs in (SMALL, SMALL + 1, LARGE):
-        (folder / f"{rungs}.yaml").write_text(relay_logic(rungs).text, encoding="utf-8")
-    return folder
-
-
-@pytest.fixture(scope="module")
-def start(folder):
-    """With no cache named, it takes an empty one."""
-    numbers = itertools.count()
-
-    def run(plant, cache=None):
-        word = plant if isinstance(plant, str) else folder / f"{plant}.yaml"
-        cache = folder / (cache or f"empty{next(numbers)}")
-        return rungsmith("run", word, "--scans", 1, RUNGSMITH_CACHE=cache)
-
-    run(SMALL, "warm")
-    return run
+SMALL, LARGE = map(relays, (60, 120) if TINY else (1000, 10_000))
+SHORT_ARRAY, LONG_ARRAY = (10, 100) if TINY else (100, 100_000)
+SLOW_TO_OPTIMISE = (
+    "receiving devices",
+    "ring buffer of 100,000",
+    "50 subroutines in turn",
+    "300 wired valves",
+    "1,000 rungs",
+)
 
 
-@pytest.fixture(scope="module")
-def cold(start):
-    return min(start(SMALL) for _ in range(TRIES))
+def named(*names):
+    return [{workload.name: workload for workload in WORKLOADS}[name] for name in names]
 
 
-def against(ours, theirs):
-    return f"{ours:.2f} s against {theirs:.2f} s"
+def start(plant_file):
+    return rungsmith("run", plant_file, "--scans", 1).seconds
 
 
-def test_cold_start_against_matiec(matiec_build, cold, goal):
-    theirs = matiec_build(relay_plant(SMALL)).build_seconds
-    measure = f"cold start, {SMALL:,} rungs: time against matiec and gcc"
-    goal(measure, cold.seconds / theirs, at_most=1 / 3, detail=against(cold.seconds, theirs))
-
-
-def test_cold_start_of_a_large_plant(start, cold, goal):
-    large = start(LARGE, "warm" if TINY else None)
-    measure, detail = f"cold start, {LARGE:,} rungs", against(large.seconds, cold.seconds)
-    goal(
-        f"{measure}: time against {SMALL:,}",
-        large.seconds / cold.seconds,
-        at_most=12,
-        detail=detail,
-    )
+def test_cold_start_of_a_large_plant(tmp_path, goal):
+    starts = (partial(cold_start, workload.save(tmp_path)) for workload in (SMALL, LARGE))
+    small, large = before_and_after(*starts)
+    measure, detail = f"cold start, {LARGE.name}", against(large.seconds, small.seconds)
+    ratio = large.seconds / small.seconds
+    goal(f"{measure}: time against {SMALL.name}", ratio, at_most=12, detail=detail)
     goal(f"{measure}: peak memory", large.megabytes, at_most=1500, unit="MB")
 
 
-def test_start_of_an_edited_plant(start, figure):
-    seconds = start(SMALL + 1, "warm").seconds
-    figure(f"start after an edit, {SMALL:,} rungs", seconds, "s")
-
-
-@pytest.mark.parametrize("plant", [SMALL] if TINY else ["ottawa", SMALL])
-def test_warm_start(plant, start, goal):
-    pairs = [(start(plant, "warm"), python("-c", "import numba")) for _ in range(2 * TRIES - 1)]
-    ours, theirs = (min(costs).seconds for costs in zip(*pairs, strict=True))
-    title = plant if isinstance(plant, str) else f"{plant:,} rungs"
-    measure = f"warm start, {title}: time against `import numba`"
+@pytest.mark.parametrize("workload", [SMALL] if TINY else [*named("ottawa"), SMALL], ids=str)
+def test_warm_start(workload, tmp_path, goal):
+    plant_file = workload.save(tmp_path)
+    ours, theirs = in_turns(lambda: (start(plant_file), import_numba().seconds), turns=5)
+    measure = f"warm start, {workload.name}: time against `import numba`"
     goal(measure, ours / theirs, at_most=2, detail=against(ours, theirs))
+
+
+def test_start_of_an_edited_plant(tmp_path, figure):
+    start(SMALL.save(tmp_path))
+    edited = relays(len(SMALL.plant.main.rungs) + 1).save(tmp_path)
+    figure(f"start after an edit, {SMALL.name}", start(edited), "s")
+
+
+@pytest.mark.parametrize("elements", ["numbers"] if TINY else ["numbers", "structures"])
+def test_start_does_not_grow_with_arrays(elements, tmp_path, goal):
+    """Each start is of a new size, so that its plant is not in the cache."""
+    shape = {"numbers": ring_buffer, "structures": parcel_tracking}[elements]
+    extras = iter(range(3))
+
+    def start_with(size):
+        (path := tmp_path / f"{size}.yaml").write_text(shape(size), encoding="utf-8")
+        return start(path)
+
+    def turn():
+        extra = next(extras)
+        return start_with(SHORT_ARRAY + extra), start_with(LONG_ARRAY + extra)
+
+    short, long = in_turns(turn, turns=3)
+    measure = f"start, array of {LONG_ARRAY:,} {elements}: time against {SHORT_ARRAY:,}"
+    goal(measure, long / short, at_most=1.2, detail=against(long, short))
+
+
+@pytest.mark.parametrize("workload", RELAYS if TINY else named(*SLOW_TO_OPTIMISE), ids=str)
+def test_no_pause_for_the_optimiser(workload, tmp_path, goal):
+    command = ("-m", "benchmarks.support.long_run", workload.save(tmp_path), 0.1 if TINY else 30)
+    pause, seconds, tuned = python(*command, RUNGSMITH_CACHE=tmp_path / "empty").printed.split()
+    detail = f"{'optimised' if tuned == 'True' else 'not optimised'} after {float(seconds):.1f} s"
+    measure = f"longest pause in a first run, {workload.name}"
+    goal(measure, float(pause) * 1e3, at_most=100, unit="ms", detail=detail)

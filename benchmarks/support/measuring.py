@@ -24,3 +24,9 @@ def in_turns(measure, turns=15):
     return [
         min(side) for side in zip(*(measure() for _ in range(1 if TINY else turns)), strict=True)
     ]
+
+
+def before_and_after(short, long):
+    """In turns, where `long` is too long to repeat. Gives the least of `short`, and `long`."""
+    before, between = short(), long()
+    return before if TINY else min(before, short()), between

@@ -14,7 +14,6 @@ from ladder.model.signals import free_inputs
 from ladder.reader.plant import parse_plant
 
 SCAN_MS = 10
-QUIET_GAP = 1000  # scans between input changes
 
 
 @dataclass(frozen=True)
@@ -96,11 +95,4 @@ def busy_inputs(plant, scans, seed=0):
     for signal in inputs:
         is_bool = isinstance(signal.initial, bool)
         rows[signal.name] = rng.random(scans) < 0.5 if is_bool else signal.initial
-    return rows
-
-
-def quiet_inputs(plant, scans, seed=0):
-    """The same, once in QUIET_GAP scans."""
-    rows = busy_inputs(plant, -(-scans // QUIET_GAP), seed)
-    rows[SCAN] *= QUIET_GAP
     return rows

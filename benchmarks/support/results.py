@@ -1,9 +1,18 @@
-"""The saved results of a run, as tables."""
+"""The results of the benchmarks: how they are saved, and how they are shown as tables.
 
+Each test has a file of its own, so runs of different tests add up, even if they run at once.
+"""
+
+import json
+import re
 from enum import StrEnum
 from pathlib import Path
 
-SAVED = Path(__file__).parents[2] / ".benchmarks" / "goals.json"
+from benchmarks.support.measuring import TINY
+from ladder.source.files import write_atomically
+
+SAVED = Path(__file__).parents[2] / ".benchmarks" / ("tiny" if TINY else "results")
+OURS, MATIEC = "Rungsmith", "matiec, gcc -O2"
 
 
 class Group(StrEnum):
@@ -15,9 +24,45 @@ class Group(StrEnum):
     RELAYS = "Relay logic"
 
 
+def save(test, result):
+    name = re.sub(r"\W+", "_", test).strip("_")
+    write_atomically(SAVED / f"{name}.json", json.dumps(result | {"test": test}, indent=1) + "\n")
+
+
+def saved():
+    """The last result of each test, in the order of the tests."""
+    results = [json.loads(path.read_text("utf-8")) for path in SAVED.glob("*.json")]
+    return sorted(results, key=lambda result: result["order"])
+
+
+def entries(results, kind):
+    """All their "goals", "figures" or "times"."""
+    return [entry for result in results for entry in result[kind]]
+
+
+def seconds_by_plant(results, group):
+    """For each plant of the group, its times by what was timed and by tool."""
+    plants = {}
+    for each in entries(results, "times"):
+        if each["group"] == group:
+            plants.setdefault(each["plant"], {})[each["what"], each["tool"]] = each["seconds"]
+    return plants
+
+
+def against(ours, theirs):
+    """Two times in seconds, as words."""
+    units = ((1e-4, 1e9, "ns"), (0.1, 1e3, "ms"), (float("inf"), 1, "s"))
+    scale, unit = next(each[1:] for each in units if max(ours, theirs) < each[0])
+    return f"{number(ours * scale)} {unit} against {number(theirs * scale)} {unit}"
+
+
 def number(value):
     """Three significant digits, or all of a large number's."""
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def with_unit(value, unit):
+    return number(value) + (unit if unit == "x" else f" {unit}")
 
 
 def table(header, rows, right=()):
@@ -39,11 +84,9 @@ def table(header, rows, right=()):
 def goal_table(goals, judged=True):
     rows = []
     for goal in goals:
-        unit = goal["unit"] if goal["unit"] == "x" else f" {goal['unit']}"
         side = "at_least" if goal["at_most"] is None else "at_most"
-        wanted = f"{side.replace('_', ' ')} {number(goal[side])}{unit}"
+        wanted = f"{side.replace('_', ' ')} {with_unit(goal[side], goal['unit'])}"
         verdict = ("met" if goal["met"] else "MISSED") if judged else ""
-        rows.append(
-            [goal["measure"], number(goal["value"]) + unit, wanted, verdict, goal["detail"]]
-        )
+        value = with_unit(goal["value"], goal["unit"])
+        rows.append([goal["measure"], value, wanted, verdict, goal["detail"]])
     return table(["Measure", "Result", "Goal", "", "From"], rows, right={1})

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 
 import pytest
@@ -45,7 +45,8 @@ class Workload:
     make_inputs: Callable = inputs_read
 
     def __str__(self):
-        return self.name
+        """Its name in the id of a test, which `pytest -k` can pick."""
+        return f"{self.group.name.lower()}-{self.name.replace(',', '').replace(' ', '_')}"
 
     @cached_property
     def text(self):
@@ -71,7 +72,7 @@ class Workload:
         return rows
 
     def save(self, folder):
-        path = folder / f"{self.name.replace(' ', '_')}.yaml"
+        path = folder / f"{self}.yaml"
         path.write_text(self.text, encoding="utf-8")
         return path
 
@@ -101,10 +102,11 @@ def _bundled(name):
     return Workload(name, Group.BUNDLED, read, {"busy": 2, "quiet": 2}, busy_inputs)
 
 
-def _relays(rungs, **goals):
-    return Workload(
-        f"{rungs:,} rungs", Group.RELAYS, lambda: relay_logic(rungs).text, goals, busy_inputs
-    )
+@cache
+def relays(rungs):
+    goals = {60: {"quiet": 3}, 300: {"busy": 12, "quiet": 3}, 1000: {"busy": 12, "quiet": 3}}
+    name, logic = f"{rungs:,} rungs", partial(relay_logic, rungs)
+    return Workload(name, Group.RELAYS, lambda: logic().text, goals.get(rungs, {}), busy_inputs)
 
 
 _beside_relays = partial(shapes.relays_and_ring_buffer, 20 if TINY else 300)
@@ -121,6 +123,5 @@ SHAPES = [
     *_shapes("{} wired valves", shapes.wired_valve_fleet, [100, 300], goal=10),
 ]
 BUNDLED = [*map(_bundled, ["topeka"] if TINY else bundled_plants())]
-RELAYS = [_relays(60, quiet=3)]
-RELAYS += [] if TINY else [_relays(rungs, busy=12, quiet=3) for rungs in (300, 1000)]
+RELAYS = [*map(relays, [60] if TINY else [60, 300, 1000])]
 WORKLOADS = [*CONTROLLERS, *SHAPES, *BUNDLED, *RELAYS]
