@@ -20,7 +20,7 @@ def declared_settable(circuit: Circuit) -> set[str]:
 def settable_names(plant: Plant, circuit: Circuit) -> set[str]:
     """Its tags and instances that are settings or hold one, counting every kind of setting."""
     if circuit is plant.main:
-        return {enclosing(setting.signal)[0] for setting in settings(plant).values()}
+        return {enclosing(group.word)[0] for group in settings(plant).groups}
     holders = {c.name for c in circuit.calls if settable_names(plant, plant.blocks[c.block])}
     return declared_settable(circuit) | holders
 

@@ -4,7 +4,7 @@ If the engine reports what it has changed, only the blocks with a change are vis
 writes one element of a large array costs one block, and every signal is still kept up to date.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, repeat
 from struct import Struct
@@ -45,16 +45,22 @@ class RowBlocks:
             )
             self._numbers |= dict.fromkeys(names, number)
         self._tracked = tracked
-        self._stale = set(range(len(self._blocks)))
+        self._changes: list[Collection[str]] = []
+        self._change_count = len(self.names)  # at first, every signal is new
 
-    def note_changes(self, names: Iterable[str]) -> None:
-        self._stale.update(map(self._numbers.get, names, repeat(-1)))
-        self._stale.discard(-1)
+    def note_changes(self, names: Collection[str]) -> None:
+        """They are looked up only when needed, and not at all if a full visit is quicker."""
+        self._change_count += len(names)
+        if self._change_count < len(self.names):
+            self._changes.append(names)
 
-    def _take_stale(self) -> set[int]:
-        stale = self._stale
-        if self._tracked:
-            self._stale = set()
+    def _take_stale(self) -> Collection[int]:
+        """The numbers of the blocks that may have changed since the last call."""
+        if not self._tracked or self._change_count >= len(self.names):
+            stale: Collection[int] = range(len(self._blocks))
+        else:
+            stale = {*map(self._numbers.get, chain.from_iterable(self._changes), repeat(-1))} - {-1}
+        self._changes, self._change_count = [], 0
         return stale
 
 
@@ -90,11 +96,11 @@ class RowWriter(RowBlocks):
         self._offsets = np.array([block.offset for block in self._blocks], np.intp)
 
     def to_write(self, row: bytes) -> Iterator[tuple[str, Value]]:
-        stale = self._stale
+        stale = self._take_stale()
         if self._tracked and self._blocks:
             before, self._last = self._last, np.frombuffer(row, np.uint8)
             differ = np.logical_or.reduceat(before != self._last, self._offsets)
-            stale.update(np.flatnonzero(differ).tolist())
+            stale = {*stale, *np.flatnonzero(differ).tolist()}
         blocks = (self._blocks[number] for number in stale)
         return chain.from_iterable(
             zip(names, format.unpack_from(row, offset), strict=True)
@@ -103,4 +109,4 @@ class RowWriter(RowBlocks):
 
     def written(self) -> None:
         """The engine holds the whole of the last row."""
-        self._take_stale()
+        self._changes, self._change_count = [], 0

@@ -43,9 +43,9 @@ class SteppingEngine(Engine):
         """The signals that may have changed since the engine last ran or was asked."""
         if not self.tracks_changes:
             return signals(self.plant)
-        names = self._take_changes()
-        for blocks in self._row_blocks:
-            blocks.note_changes(names)
+        if names := self._take_changes():
+            for blocks in self._row_blocks:
+                blocks.note_changes(names)
         return names
 
     def _note_changes(self) -> None:
@@ -109,7 +109,7 @@ class SteppingEngine(Engine):
             self.write_all(writer.to_write(row))
             self._note_changes()
             writer.written()
-            writer.note_changes(self.forced)  # those were not written
+            writer.note_changes(tuple(self.forced))  # those were not written
 
         return dict(zip(rows[SCAN].tolist(), map(bytes, as_bytes(rows)), strict=True)), write_row
 

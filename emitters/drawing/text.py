@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 
 from emitters.xml.writer import escaped
 from ladder.model.literals import show_duration, show_seconds
@@ -46,6 +47,7 @@ def cells(text: str) -> int:
     return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in spacing)
 
 
+@lru_cache(maxsize=4096)
 def prose_cells(text: str) -> float:
     """The most that it takes up in a proportional font."""
     return sum(_PROSE.get(c, 1.6) for c in text)

@@ -1,7 +1,7 @@
 """Finds a plant's settings: the values that may be written from outside between two scans."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, ValuesView
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -105,6 +105,12 @@ class Settings(Mapping[str, Setting]):
     def __len__(self) -> int:
         return len(self._names)
 
+    def values(self) -> ValuesView[Setting]:
+        return self._all.values()
+
+    def items(self) -> ItemsView[str, Setting]:
+        return self._all.items()
+
     def __bool__(self) -> bool:
         return bool(self.groups)
 
@@ -131,6 +137,10 @@ class Settings(Mapping[str, Setting]):
             else:
                 names += _leaves_at(changed_inside[group.word], group)
         return [self[name] for name in dict.fromkeys(names)]
+
+    @cached_property
+    def _all(self) -> dict[str, Setting]:
+        return {name: self[name] for name in self._names}
 
     @cached_property
     def _names(self) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, Va
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
+from sys import intern
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -224,7 +225,7 @@ class Signals(Mapping[str, Signal]):
         if group.name in self._have_ranges:
             given = (self._ranges[outer] for outer in enclosing(name) if outer in self._ranges)
             _, range = max(given, default=(0, range))
-        return Signal(name, type, initial, role, group.kept, range)
+        return Signal(intern(name), type, initial, role, group.kept, range)
 
     def _port_signal(self, name: str) -> Signal | None:
         port = self.write_port(name.partition(":")[2])

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from operator import call
+from sys import intern
 from typing import Any, assert_never
 
 from ladder import model
-from ladder.model.expressions import scalar_type
+from ladder.model.expressions import children, scalar_type, walk
 from ladder.model.plant import Alarm, Rung, division_alarm
 from ladder.model.types import Type, leaves
 from ladder.reference import arithmetic
@@ -17,6 +19,7 @@ Getter = Callable[[], Any]
 Setter = Callable[[Any], None]
 
 FIRST_SCAN = "#first_scan"
+_WITH_MEMORY = (model.Edge, model.Prev, model.Held)
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,12 @@ class Evaluator:
 
         return fired
 
+    def can_skip(self, expr: model.Expr, alarms: bool = True) -> bool:
+        """Whether evaluating it leaves edges, the power flow shown and any `alarms` alone."""
+        return self.memory.flow is None and not any(
+            isinstance(part, _WITH_MEMORY) or (alarms and _may_alarm(part)) for part in walk(expr)
+        )
+
     def _getter(self, expr: model.Expr) -> Getter:
         values = self.memory.values
         match expr:
@@ -97,7 +106,7 @@ class Evaluator:
         assert_never(expr)
 
     def _op(self, op: model.Op) -> Getter:
-        """Every operand is evaluated, because short-circuiting would miss an edge."""
+        """Every operand is evaluated, except where leaving it out could make no difference."""
         apply, args = arithmetic.function(op.name, op.type), [self.getter(arg) for arg in op.args]
         if op.name in ("/", "mod"):
 
@@ -110,6 +119,8 @@ class Evaluator:
             return divide
         if op.type is Type.BOOL and op.name in ("and", "or"):
             join = all if op.name == "and" else any
+            if all(map(self.can_skip, op.args[1:])):
+                return lambda: join(map(call, args))
             return lambda: join([arg() for arg in args])
         if len(args) == 1:
             only = args[0]
@@ -145,7 +156,10 @@ class Evaluator:
         """The names of the values in `ref`, or none if an index is out of range."""
         steps = [step if isinstance(step, str | int) else self.getter(step) for step in ref.path]
         values, (first, _) = self.memory.values, next(leaves(ref.type))
-        names_in = lru_cache(maxsize=1)(lambda name: [part for part, _ in leaves(ref.type, name)])
+
+        @lru_cache(maxsize=1)
+        def names_in(name: str) -> list[str]:
+            return [intern(part) for part, _ in leaves(ref.type, name)]
 
         def locate() -> list[str]:
             name = self.prefix + ref.name
@@ -162,3 +176,10 @@ class Evaluator:
     def _alarm(self, code: str) -> None:
         if self.rung and self.memory.powered:
             self.memory.alarms.add(Alarm(code, self.rung))
+
+
+def _may_alarm(expr: model.Expr) -> bool:
+    """Whether it is a division, or has a computed index."""
+    if isinstance(expr, model.Op):
+        return expr.name in ("/", "mod")
+    return isinstance(expr, model.Ref) and bool(children(expr))

@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any, assert_never
 
 from ladder import model
-from ladder.model.expressions import FALSE, walk
+from ladder.model.expressions import FALSE
 from ladder.model.plant import Circuit, Plant, Rung, Section
 from ladder.model.signals import signals, write_ports
 from ladder.model.types import leaves
@@ -188,7 +188,7 @@ class RunningCircuit:
         self, target: model.Place, value: model.Expr, into: Evaluator, out_of: Evaluator
     ) -> PowerFunction:
         memory = self.memory
-        if memory.flow is None and not any(map(_has_memory, (value, target))):
+        if all(out_of.can_skip(side, alarms=False) for side in (value, target)):
             # Without power it has no effect. Many never get any, so it is compiled at first use.
             compiled = cache(lambda: (out_of.getter(value), into.setter(target)))
 
@@ -220,10 +220,6 @@ class RunningCircuit:
         ]
         steps += [self._store(out.target, out.value, here, here) for out in call.outputs]
         return _in_series(steps)
-
-
-def _has_memory(expr: model.Expr) -> bool:
-    return any(isinstance(part, model.Edge | model.Prev | model.Held) for part in walk(expr))
 
 
 def _in_series(steps: list[PowerFunction]) -> PowerFunction:

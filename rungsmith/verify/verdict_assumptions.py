@@ -88,16 +88,17 @@ _known: WeakKeyDictionary[Plant, Assumptions] = WeakKeyDictionary()
 
 
 def _assumptions(plant: Plant) -> Assumptions:
-    known, free, main = signals(plant).values(), settings(plant), plant.main
-    writable = (s for s in known if s.role is Role.INPUT or s.name in free)
+    known, free, main = signals(plant), settings(plant), plant.main
+    ranged = (signal for signal in known.values() if signal.range)
+    writable = (s for s in ranged if s.role is Role.INPUT or s.name in free)
     addressed = (tag for tag in main.tags.values() if tag.at and tag.section is not Section.INPUT)
     instances = list(BlockInstance(plant, main).walk())
     return Assumptions(
         scan=plant.scan,
         declared=[prop.name for prop in plant.assumptions],
-        ranges=_by_tag(plant, ((s.name, s.shown_range) for s in writable if s.range)),
+        ranges=_by_tag(plant, ((s.name, s.shown_range) for s in writable)),
         settings=list(_by_tag(plant, ((name, "") for name in free))),
-        driven=list(_by_tag(plant, ((s.name, "") for s in known if s.role is Role.DRIVEN))),
+        driven=list(_by_tag(plant, ((s.name, "") for s in known.with_role(Role.DRIVEN)))),
         fixed=_fixed(plant, instances),
         addressed=[f"{tag.name} ({tag.at})" for tag in addressed if tag.name not in free],
         retains=bool(plant.field) or any(_retains(each.circuit) for each in instances),
@@ -123,13 +124,19 @@ def _fixed(plant: Plant, instances: list[BlockInstance]) -> dict[str, str]:
     changed = set(usage.changed())
     reads = ((each, ref) for each in instances for ref in usage.read(each.circuit))
     read = {each.prefix + ref.fixed_part for each, ref in reads if ref.name in each.circuit.tags}
-    partly_free, whole = {setting.signal for setting in free.values()}, []
-    for signal in known.values():
-        if signal.role in (Role.INPUT, Role.DRIVEN) or signal.name in free:
+    has_reads, whole = {outer for name in read for outer in enclosing(name)}, []
+    for group in known.groups.values():
+        around = enclosing(group.name)
+        is_read = group.name in has_reads or not read.isdisjoint(around)
+        if group.role is Role.INPUT or not is_read or not changed.isdisjoint(around):
             continue
-        if changed.isdisjoint(names := enclosing(signal.name)) and not read.isdisjoint(names):
-            name = f"the other bits of {signal.name}" if signal.name in partly_free else signal.name
-            whole.append((name, show(signal.initial, signal.type)))
+        for signal in known.in_group(group):
+            name, names = signal.name, enclosing(signal.name)
+            if changed.isdisjoint(names) and not read.isdisjoint(names):
+                if name not in free.signals:
+                    whole.append((name, show(signal.initial, signal.type)))
+                elif name not in free:
+                    whole.append((f"the other bits of {name}", show(signal.initial, signal.type)))
     found = _by_tag(plant, whole)
     for bit in usage.bits_only_read(plant.main):  # in words whose other bits are written
         part = SignalPart(word := known[bit.word.fixed_part], bit.index)

@@ -77,6 +77,9 @@ class FailingPlant:
                     self.write(name, value)
 
         class FailingEvaluator(Evaluator):
+            def can_skip(self, expr, alarms=True):
+                return False  # a failing contact has a memory
+
             def getter(self, expr):
                 get = super().getter(expr)
                 return (lambda: through(get())) if (self.prefix, expr) == contact else get
