@@ -14,7 +14,7 @@ class Probe:
 
     def __init__(self, engine: Engine, expr: Expr) -> None:
         memory = Memory(())
-        memory.values = self._values = ReadOnDemand(signals(engine.plant), engine.read)
+        memory.values = self._values = ReadOnDemand(engine.read, signals(engine.plant))
         self._get = Evaluator(memory).getter(expr)
 
     def __call__(self) -> Value:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from emulator.engine import Engine
 from ladder.model.plant import Claim, Property
 
-_MOST_STEPS = 16  # so few single scans take less time than setting up a run
+_MOST_STEPS = 8  # so few single scans take less time than setting up a run
 
 
 class PropertyChecker:

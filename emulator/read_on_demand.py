@@ -9,12 +9,12 @@ from ladder.model.types import Value
 class ReadOnDemand(dict[str, Value]):
     """Stands for the values of all those names, but holds only those read or written so far."""
 
-    def __init__(self, names: Container[str], read: Callable[[str], Value]) -> None:
+    def __init__(self, read: Callable[[str], Value], *names: Container[str]) -> None:
         self._names = names
         self._read = read
 
     def __contains__(self, name: object) -> bool:
-        return super().__contains__(name) or name in self._names
+        return super().__contains__(name) or any(name in names for names in self._names)
 
     def __missing__(self, name: str) -> Value:
         self[name] = value = self._read(name)

@@ -1,23 +1,28 @@
-"""Converts a saved state of the kernel into the same state of the reference interpreter.
+"""Lets the reference interpreter run a scan from a saved state of the kernel.
 
 Signals have the same names in both. The hidden memories of edges, counters and timers do not.
+Each value is converted when it is first read, so the cost follows what the scan does.
 """
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-from emulator.engine import Engine, State
+from emulator.engine import State
 from emulator.kernel.compiled_plant import compile_plant
+from emulator.kernel.engine import KernelEngine
 from emulator.kernel.planning.frames import CLOCK
-from emulator.reference import ReferenceEngine
-from ladder.model.elements import Box, BoxKind, is_generated
-from ladder.model.signals import signals
+from emulator.read_on_demand import ReadOnDemand
+from ladder.model.elements import Box, BoxKind, Call
+from ladder.model.plant import Plant
+from ladder.model.signals import Signal, signals
 from ladder.model.types import Value
 from ladder.mutation.block_instance_aliasing import BlockInstance
 from ladder.reference.boxes import DONE, IDLE, TIMING
 from ladder.reference.expressions import FIRST_SCAN
-from ladder.reference.interpreter import FIELD_FIRST_SCAN
+from ladder.reference.interpreter import FIELD_FIRST_SCAN, Interpreter
+from ladder.reference.memory import Memory
 
 _KERNEL_EDGE = re.compile(r"(.*)#last\d+")
 _REFERENCE_EDGE = re.compile(r"(.*)#\d+")
@@ -30,47 +35,52 @@ _COUNTER_MEMORIES = {
 
 
 class KernelStateConverter:
-    """`reference` runs the kernel's plant without its properties."""
+    """`interpreter` runs the kernel's plant without its properties, and watches its power flow."""
 
-    def __init__(self, kernel: Engine, reference: ReferenceEngine) -> None:
-        self._kernel, self._reference, plant = kernel, reference, kernel.plant
+    def __init__(self, kernel: KernelEngine) -> None:
+        self._kernel, plant = kernel, kernel.plant
+        circuits = filter(None, (plant.main, plant.field))
+        instances = [each for circuit in circuits for each in BlockInstance(plant, circuit).walk()]
+        self._memory = memory = Memory([*_signals_that_are_reset(plant, instances)], watch=True)
+        memory.values = ReadOnDemand(self._read, memory.initial, signals(plant))
+        self.interpreter = Interpreter(replace(plant, properties=()), memory)
+        self._scans = 0
         self._cells = {name: place.member for name, place, _ in compile_plant(plant).layout.members}
         boxes = [
             (instance.prefix + box.name, box.kind)
-            for circuit in filter(None, (plant.main, plant.field))
-            for instance in BlockInstance(plant, circuit).walk()
+            for instance in instances
             for box in instance.circuit.boxes.values()
             if isinstance(box, Box)
         ]
-        self._timers = [(name, kind) for name, kind in boxes if kind.is_timer]
-        names = {name: name for name in signals(reference.plant)}
+        self._timers = {name: kind for name, kind in boxes if kind.is_timer}
+        names: dict[str, str] = {}
         for name, kind in boxes:
             names |= {f"{name}.#{a}": f"{name}.#{b}" for a, b in _COUNTER_MEMORIES.get(kind, ())}
         kernel_edges = _edge_memories(self._cells, _KERNEL_EDGE)
         kernel_edges[""] += kernel_edges.pop("#field.", [])
-        for prefix, edges in _edge_memories(reference.memory.values, _REFERENCE_EDGE).items():
+        for prefix, edges in _edge_memories(memory.initial, _REFERENCE_EDGE).items():
             names |= zip(edges, kernel_edges[prefix], strict=True)
-        self._kernel_names = names  # by the reference's name
-        self._in_outs = {  # they hold nothing between calls
-            name: zero
-            for name, zero in reference.memory.initial.items()
-            if not is_generated(name.rpartition(".")[2]) and name not in names
-        }
+        self._kernel_names = names  # of hidden memories, by the reference's name
+        self._signals = signals(plant)
 
     def load(self, state: State) -> None:
-        """Puts the reference in that state."""
+        """Puts the interpreter in that state. The kernel must keep it while the scan runs."""
         self._kernel.restore(state)
-        reference, read = self._reference, self._kernel.read
-        values = reference.memory.values
-        values.update({name: read(cell) for name, cell in self._kernel_names.items()})
-        values.update(self._in_outs)
-        values[FIRST_SCAN] = not read("#started")
-        values[FIELD_FIRST_SCAN] = bool(reference.plant.field) and not read("#field_started")
-        for name, kind in self._timers:
-            values.update(self._timer_memory(name, kind, state.scans - 1))
-        reference.scans = state.scans
-        reference.forced.clear()
-        reference.forced.update(state.forced)
+        self._scans, memory, read = state.scans, self._memory, self._kernel.read
+        memory.values.clear()
+        memory.values[FIRST_SCAN] = not read("#started")
+        has_field = bool(self._kernel.plant.field)
+        memory.values[FIELD_FIRST_SCAN] = has_field and not read("#field_started")
+        memory.forced = set(state.forced)
+
+    def _read(self, name: str) -> Value:
+        if name in self._signals:
+            return self._kernel.read(name)
+        if name in self._kernel_names:
+            return self._kernel.read(self._kernel_names[name])
+        if (box := name.rpartition(".")[0]) in self._timers:
+            return self._timer_memory(box, self._timers[box], self._scans - 1)[name]
+        return self._memory.initial[name]  # like an in-out pin, which holds nothing between calls
 
     def _timer_memory(self, name: str, kind: BoxKind, last_scan: int) -> dict[str, Value]:
         """The kernel has an age, or a start time by its own clock: see lowering/boxes.py."""
@@ -96,6 +106,21 @@ class KernelStateConverter:
             f"{name}.#since": (last_scan - age) * scan,
             f"{name}.#before": powered,
         }
+
+
+def _signals_that_are_reset(plant: Plant, instances: list[BlockInstance]) -> Iterator[Signal]:
+    """Those in the instances that a rung resets. The interpreter needs their initial values."""
+    cleared = {circuit: circuit.cleared for circuit in plant.circuits}
+    prefixes = tuple(
+        f"{instance.prefix}{box.name}."
+        for instance in instances
+        for box in cleared[instance.circuit]
+        if isinstance(box, Call)
+    )
+    known = signals(plant)
+    for group in known.groups.values():
+        if group.name.startswith(prefixes):
+            yield from known.in_group(group)
 
 
 def _edge_memories(names: Iterable[str], edge: re.Pattern[str]) -> dict[str, list[str]]:

@@ -162,7 +162,7 @@ class RecordingEngine(Engine):
             self._engine.restore(state)
             return self._engine.read(name)
 
-        return ReadOnDemand(signals(self.plant), read)
+        return ReadOnDemand(read, signals(self.plant))
 
     def _may_change(self, name: str, segment: Segment) -> bool:
         fields = self._last_row.dtype.fields

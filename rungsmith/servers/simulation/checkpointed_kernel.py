@@ -6,11 +6,12 @@ from typing import NamedTuple, assert_never
 
 from emulator.engine import State
 from emulator.history.timeline import Action, Event, apply_action, replay_events
+from emulator.kernel.compiled_loops import loop_for
+from emulator.kernel.compiled_plant import compile_plant
 from emulator.kernel.engine import KernelEngine
 from emulator.signal_table import Rows
 from ladder.model.plant import Claim, Plant
 from ladder.model.scenario import Force, PowerCycle, Set, Unforce
-from ladder.model.signals import tag_names
 
 _SCANS_AT_ONCE = 50_000  # of a trace
 
@@ -38,14 +39,17 @@ class ReplayLog(NamedTuple):
 
 class KernelRunner:
     def __init__(self, plant: Plant) -> None:
-        self.engine = engine = KernelEngine(plant, compiled=True)
-        # Compile with and without forces here, or the first force would stop the scan to compile.
-        engine.forced.update(tag_names(plant))
-        engine.prepare()
-        engine.forced.clear()
-        engine.prepare()
+        self.engine = engine = KernelEngine(plant)
         self._claims = [p for p in plant.properties if p.claim is not Claim.REACHABLE]
         self.power_up = Moment(None, state := engine.save(), state, {})
+        self.load(self.power_up)
+
+    def warm_up(self) -> None:
+        """Compiles all that a scan or a first force would otherwise wait for. It optimises none."""
+        program = compile_plant(self.engine.plant, forceable=True)
+        program.scan()
+        loop_for(program.target, "scan_loop")
+        self.advance(2)  # the first run builds tables
         self.load(self.power_up)
 
     def moment(self) -> Moment:

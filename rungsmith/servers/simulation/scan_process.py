@@ -96,8 +96,7 @@ class _Loop:
         self.scan_ms = plant.scan
         self.pipe = pipe
         self.runner = KernelRunner(plant)
-        self.runner.advance(2)  # the first run builds tables, which would delay a real scan
-        self.runner.load(self.runner.power_up)
+        self.runner.warm_up()
         self.pace = Pacer(plant.scan, 1, time.perf_counter())
         self.running = False
         self.sender = ThreadPoolExecutor(1)  # a reply may be too large for the pipe to hold

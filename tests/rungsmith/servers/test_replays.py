@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from emulator.history.paged_state import PAGE_BYTES
 from emulator.history.power_flow import PowerFlow
 from emulator.kernel.engine import KernelEngine
 from emulator.reference import ReferenceEngine
@@ -132,6 +133,15 @@ def test_no_power_flow_is_shown_for_a_scan_that_cannot_be_repeated():
     assert not flow.memory.flow
 
 
+def test_a_change_that_the_scan_never_touches_is_a_mismatch_too():
+    plant = parse_plant('locals: {x: , log: {type: "ARRAY[1..9] OF INT"}}\nrungs: [[coil: x]]')
+    runner, flow = KernelRunner(plant), PowerFlow(KernelEngine(plant))
+    runner.advance(1)
+    runner.apply(Set({"log[4]": 1}))
+    assert flow.recover(runner.moment().before, runner.moment().after)
+    assert not flow.recover(runner.moment().before, runner.moment().now)
+
+
 def blinking(scans):
     runner = KernelRunner(parse_plant(BLINKER))
     past = LiveHistory(runner.power_up)
@@ -187,6 +197,24 @@ def test_history_forgets_its_oldest_part(monkeypatch):
     assert 450 <= past.first <= 460
     runner.replay(past.log_for(past.first + 3), past.first + 3)
     assert runner.engine.read("count") == -(past.first + 2) - 2
+
+
+def test_checkpoints_share_the_memory_that_does_not_change(monkeypatch):
+    monkeypatch.setattr(history, "SCANS_BETWEEN_CHECKPOINTS", 10)
+    monkeypatch.setattr(history, "MOST_CHECKPOINT_BYTES", 20 * 6 * PAGE_BYTES)
+    plant = parse_plant("""
+    outputs: {n: {type: DINT}}
+    locals: {log: {type: "ARRAY[0..49999] OF DINT"}}
+    rungs: [[assign: {n: n + 1, "log[n * 3]": n}]]
+    """)
+    runner = KernelRunner(plant)
+    past = LiveHistory(runner.power_up)
+    for _ in range(300):
+        runner.advance(10)
+        past.checkpoint(runner.moment())
+    assert 0 < past.first <= 2800  # twenty whole copies would not fit
+    runner.replay(past.log_for(2805), 2805)
+    assert [runner.engine.read(f"log[{3 * n}]") for n in (1, 2805, 2806)] == [1, 2805, 0]
 
 
 def test_a_scenario_takes_a_new_file_inside_its_folder(tmp_path):

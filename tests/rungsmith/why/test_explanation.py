@@ -8,6 +8,7 @@ from emulator.reference import ReferenceEngine
 from emulator.scenarios.player import play
 from ladder.reader.plant import parse_plant
 from ladder.reader.scenario import parse_scenarios
+from ladder.reference.interpreter import Interpreter
 from rungsmith.why.conditions import SignalRef
 from rungsmith.why.explanation import explain, recording_engine_for
 from rungsmith.why.recording_engine import RecordingEngine
@@ -133,8 +134,8 @@ def test_a_bit_changes_apart_from_its_word():
 
 
 def test_three_hours_of_a_flasher_lead_back_to_the_input_with_few_scans_interpreted(monkeypatch):
-    watched, original = [], ReferenceEngine.scan
-    monkeypatch.setattr(ReferenceEngine, "scan", lambda e: watched.append(1) or original(e))
+    watched, original = [], Interpreter.scan
+    monkeypatch.setattr(Interpreter, "scan", lambda *args: watched.append(1) or original(*args))
     found = why(
         "lamp", f"{JAM}, {{wait: 3h}}", history=RecordingEngine(KernelEngine(parse_plant(PLANT)))
     )

@@ -87,6 +87,16 @@ def test_a_property_of_an_array_is_explained_by_the_element_that_it_picks():
     assert blamed == [("n", 9008), ("log[2999]", 8999)]
 
 
+def test_an_explanation_reads_few_signals_of_a_large_array(monkeypatch):
+    read, real = [], KernelEngine.read
+    monkeypatch.setattr(KernelEngine, "read", lambda e, name: read.append(name) or real(e, name))
+    history = RecordingEngine(KernelEngine(parse_plant(LOGGER)))
+    history.run(100_000)
+    found = explain(history, SignalRef("log[7]"), 99_999)
+    assert (found.reading.value, found.since) == (99_008, 99_007)
+    assert len(set(read)) < 100
+
+
 def test_a_scan_that_the_reference_cannot_repeat_is_not_explained(monkeypatch):
     monkeypatch.setattr(KernelStateConverter, "load", lambda converter, state: None)
     plant = random_plant(46)
