@@ -104,3 +104,25 @@ def test_reading_a_plant_with_its_scenarios_and_inputs(kind, tmp_path, monkeypat
 
     monkeypatch.chdir(tmp_path)
     assert_same_work(start, kind)
+
+
+@pytest.mark.parametrize("kind", PLANTS)
+def test_the_commands_that_run_a_plant(kind, cli):
+    def start(_):
+        assert cli("run", "p.yaml", "--inputs", "in.csv").exit_code == 0
+        assert cli("test", "s.yaml").exit_code == 0
+
+    assert_same_work(start, kind)
+
+
+@pytest.mark.filterwarnings("ignore:.*incomplete")
+@pytest.mark.parametrize("kind", PLANTS)
+def test_the_emulator_of_the_python_api(kind, tmp_path, monkeypatch):
+    def start(element):
+        emulator = rungsmith.Emulator(rungsmith.load("p.yaml"))
+        emulator["n"] = 5
+        emulator.scan()
+        assert emulator[element] == emulator["y"]
+
+    monkeypatch.chdir(tmp_path)
+    assert_same_work(start, kind)
