@@ -120,18 +120,30 @@ def _pick_up_together(
 ) -> bool:
     """Whether both can be on in the first few scans, by symbolic execution of their rungs."""
     involved = list(dict.fromkeys([first, second, *repeaters]))
+    with suppress(TooComplexError):
+        # A quick test with these rungs alone clears most interlocks.
+        if not _can_both_be_on(drives, involved, contacts_hold=False):
+            return False
     for name in involved:
         for drive in drives[name]:
             contacts = (n for n in _contacts(drive.power) if n in drives and n not in involved)
             involved += list(dict.fromkeys(contacts))[: max(_MOST_TAGS - len(involved), 0)]
-    logic = Bdd()
-    logic.known |= dict.fromkeys(involved, NEVER)
     with suppress(TooComplexError):
-        for logic.scan in range(_SCANS):
-            for drive in sorted(drive for name in involved for drive in drives[name]):
-                _energise(logic, drive)
-            if logic.is_possible(logic.both(logic.known[first], logic.known[second])):
-                return True
+        return _can_both_be_on(drives, involved, contacts_hold=True)
+    return False
+
+
+def _can_both_be_on(drives: dict[str, list[_Drive]], tags: list[str], contacts_hold: bool) -> bool:
+    """About the first two of `tags`. Other contacts hold for a scan, or else only for a rung."""
+    logic = Bdd()
+    logic.known |= dict.fromkeys(tags, NEVER)
+    for _ in range(_SCANS):
+        logic.scan += 1
+        for drive in sorted(drive for name in tags for drive in drives[name]):
+            logic.scan += not contacts_hold
+            _energise(logic, drive)
+        if logic.is_possible(logic.both(logic.known[tags[0]], logic.known[tags[1]])):
+            return True
     return False
 
 
