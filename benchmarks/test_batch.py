@@ -35,7 +35,7 @@ def scans_for(plant):
 def time_for_each(batch, scans, inputs):
     """The seconds for one instance's scan, from power-up."""
     batch.power_cycle()
-    return best_time(partial(batch.run, scans, inputs), rounds=1) / scans / LANES
+    return best_time(partial(batch.run, scans, inputs), 1, time.process_time) / scans / LANES
 
 
 @pytest.mark.parametrize("workload", RELAYS, ids=str)
@@ -55,7 +55,11 @@ def test_one_thread(workload, goal, figure):
 
     batch, uncompiled = (BatchEngine(plant, LANES, threads=1, compiled=c) for c in (True, False))
     each, one = in_turns(
-        lambda: (time_for_each(batch, scans, inputs), best_time(run_single, 1) / scans), turns=8
+        lambda: (
+            time_for_each(batch, scans, inputs),
+            best_time(run_single, 1, time.process_time) / scans,
+        ),
+        turns=8,
     )
     (slower,) = in_turns(lambda: [time_for_each(uncompiled, scans, inputs)], turns=2)
     for name in tag_names(plant):

@@ -1,7 +1,7 @@
 """Random values for those inputs and settings of a plant that its rungs read.
 
-A real controller declares tens of thousands of values that no rung names, such as the characters of
-its messages. Writing those would time the copying and not the logic.
+A real controller has tens of thousands of values that no rung names, and thousands of characters in
+its messages. Writing those in every scan would time the copying and not the logic.
 """
 
 from collections import defaultdict
@@ -35,12 +35,18 @@ def inputs_read(plant, scans, seed=0):
         name: use
         for name, use in _uses(plant).items()
         if name in settable or (name in known and known[name].role is Role.INPUT)
+        if not _is_character(known[name])
     }
     rng, rows = np.random.default_rng(seed), np.zeros(scans, row_type(plant, sorted(uses)))
     rows[SCAN] = np.arange(scans)
     for name in sorted(uses):
         rows[name] = _values(rng, known[name], uses[name], scans, plant.scan)
     return rows
+
+
+def _is_character(signal):
+    """An import holds text in arrays of SINT."""
+    return signal.type is Type.SINT and ".DATA[" in signal.name
 
 
 def _values(rng, signal, use, count, scan_ms):

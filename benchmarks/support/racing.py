@@ -1,4 +1,8 @@
-"""Times our scan and a compiled peer's in turns, on the same inputs, and compares their states."""
+"""Times our scan and a compiled peer's in turns, on the same inputs, and compares their states.
+
+Both sides count processor time. On a busy computer, the clock would count more interruptions
+against the slower side, whose rounds are longer.
+"""
 
 import time
 from typing import NamedTuple
@@ -34,9 +38,9 @@ class Player:
         engine, times = self.engine, []
         for _ in range(rounds):
             engine.restore(self._start)
-            worked, started = engine.scans_worked, time.perf_counter()
+            worked, started = engine.scans_worked, time.thread_time()
             engine.run(self._scans, self._rows if len(self._rows) else None)
-            times.append(time.perf_counter() - started)
+            times.append(time.thread_time() - started)
             assert engine.scans_worked - worked == self._scans
         return min(times) / self._scans
 
