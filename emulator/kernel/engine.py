@@ -122,10 +122,13 @@ class KernelEngine(SteppingEngine):
             self._look_for_tuned_code(STEPS_PER_LOOK * self._program.node_count * 1e-9)
 
     def step(self, stop_on: tuple[str, ...] = ()) -> bool:
-        before = [*map(self.read, stop_on)] if stop_on else None
+        if (format := self._layout.joint_format(stop_on)) is None:
+            return super().step(stop_on)
+        before = format.unpack_from(self._memory)
         self.scan()
         self.scans += 1
-        return before is not None and any_changed(before, [*map(self.read, stop_on)])
+        now = format.unpack_from(self._memory)
+        return now != before and any_changed([*before], [*now])
 
     def run(
         self,

@@ -88,6 +88,14 @@ class SignalPart(NamedTuple):
     def of(self, whole: Value) -> Value:
         return whole if self.bit is None else bool(int(whole) >> self.bit & 1)
 
+    def written_into(self, whole: Value, value: Value) -> Value:
+        """The signal's value after this part of it takes `value`."""
+        signal, bit = self
+        if bit is None:
+            return value
+        weight = signal.type.low if signal.type.low == -(1 << bit) else 1 << bit
+        return whole + (bool(value) - (int(whole) >> bit & 1)) * weight
+
 
 class WritePort(NamedTuple):
     """Two hidden inputs, through which a random run or a proof writes a setting.
@@ -109,12 +117,11 @@ def merged(
 ) -> dict[str, Value]:
     """`first` with `parts` written into it. For a bit, `read` gives a word that is not there."""
     values = dict(first)
-    for (signal, bit), value in parts:
-        if bit is not None:
-            word = int(values.get(signal.name, read(signal.name)))
-            weight = signal.type.low if signal.type.low == -(1 << bit) else 1 << bit
-            value = word + (bool(value) - (word >> bit & 1)) * weight
-        values[signal.name] = value
+    for part, value in parts:
+        name = part.signal.name
+        if part.bit is not None:
+            value = part.written_into(values.get(name, read(name)), value)
+        values[name] = value
     return values
 
 

@@ -18,7 +18,7 @@ from emulator.signal_table import SCAN, in_every_scan
 from emulator.traces import TIME_COLUMN, MemoryTrace, heading
 from ladder.analysis.signal_lookup import Names, typed_in
 from ladder.model.literals import milliseconds
-from ladder.model.signals import SignalPart, merged
+from ladder.model.signals import SignalPart
 from ladder.model.types import Value
 from ladder.source.diagnostics import Diagnostic, error
 from ladder.source.limits import MOST_SCANS
@@ -169,7 +169,7 @@ class Emulator:
     def _write(self, part: SignalPart, value: Value) -> None:
         signal, bit = part
         if bit is not None:
-            value = merged([(part, value)], self._engine.read, {})[signal.name]
+            value = part.written_into(self._engine.read(signal.name), value)
         self._engine.write(signal.name, value)
 
     def _scans_in(self, duration: Duration) -> int:

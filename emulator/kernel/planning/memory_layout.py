@@ -7,7 +7,7 @@ import re
 import struct
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -72,6 +72,7 @@ class MemoryLayout:
         self.size = round_up(frame.size + len(self.alarm_list))
         self.members = [each for each in self.top.members() if each[1].member.use is not Use.VIEW]
         self.slots = _Slots(self.top)
+        self.joint_format = lru_cache(maxsize=64)(partial(_joint_format, self.slots))
         self.port_enables = {p.enable.name: frame.members[p.enable.name].offset for p in self.ports}
 
     @cached_property
@@ -145,6 +146,17 @@ class _Slots(dict[str, Slot]):
         preset = place.member.limit if place.member.use is Use.VIEW else None
         self[name] = slot = Slot(place.address.offset, _FORMATS[place.type], preset)
         return slot
+
+
+def _joint_format(slots: _Slots, names: tuple[str, ...]) -> struct.Struct | None:
+    """Reads those signals in one call, in order of address. None if one is an ET that is a view."""
+    letters, end = "=", 0
+    for offset, format, preset in sorted({slots[name] for name in names}, key=lambda s: s.offset):
+        if preset is not None:
+            return None
+        letters += f"{offset - end}x{format.format[1:]}"
+        end = offset + format.size
+    return struct.Struct(letters)
 
 
 def _top_frame(plan: PlannedPlant, builder: FrameBuilder) -> Frame:
