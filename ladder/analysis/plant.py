@@ -9,11 +9,11 @@ from ladder.analysis.elements import CircuitContext, RungAnalyser
 from ladder.analysis.error_recovery import Aspect, Recovery
 from ladder.analysis.expressions import EDGES, HISTORY, ExpressionAnalyser
 from ladder.analysis.settings import check_ranges, settable_part
-from ladder.analysis.size_limits import check_size
 from ladder.analysis.symbol_table import Alias, BoxRef, Entry, Scope
 from ladder.model.elements import END
 from ladder.model.expressions import Place, root, word_of
 from ladder.model.plant import DEFAULT_SCAN, Circuit, Plant, Property, Rung, Section, Tag
+from ladder.model.size_limits import check_size
 from ladder.model.types import Type
 from ladder.model.unparse import unparse
 from ladder.source.diagnostics import InputError, Problems, error

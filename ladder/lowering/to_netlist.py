@@ -13,6 +13,7 @@ from ladder.lowering.to_ir import lower, lower_properties
 from ladder.model.expressions import scalar_type
 from ladder.model.plant import Alarm, Plant, Rung, Section
 from ladder.model.signals import Role, signals
+from ladder.model.size_limits import check_flat_size
 from ladder.model.types import Array, DataType, Type, leaves, step_into
 
 
@@ -24,6 +25,7 @@ def flatten(
     `forceable` gives each written tag a cell, FORCED and its name, that shuts writes out.
     `havoc` lets untranslated logic do anything to what it writes, as the GAP cells choose.
     """
+    check_flat_size(plant)
     net = SymbolicState(plant, forced)
     for signal in signals(plant).values():
         if signal.role is not Role.INNER:

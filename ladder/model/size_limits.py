@@ -9,6 +9,8 @@ from ladder.model.types import Array, DataType, step_into
 from ladder.source import limits
 from ladder.source.diagnostics import error
 
+_FLAT_HINT = "`run` and `test` take this plant; for a proof, make its arrays smaller"
+
 
 class _Extent(NamedTuple):
     size: int
@@ -16,17 +18,26 @@ class _Extent(NamedTuple):
 
 
 def check_size(plant: Plant) -> None:
-    measure = _Measure()
-    for name, block in plant.blocks.items():
-        measure.callees[Callee(name, is_block=True)] = measure.circuit(block)
-    for circuit in filter(None, (plant.field, plant.main)):
-        measure.circuit(circuit)
+    """For every plant that is read. An index counts as one, because it is only an address."""
+    _Measure(is_flat=False).plant(plant)
+
+
+def check_flat_size(plant: Plant) -> None:
+    """For a netlist, which has no memory, and so visits every element that an index can choose."""
+    _Measure(is_flat=True).plant(plant)
 
 
 class _Measure:
-    def __init__(self) -> None:
+    def __init__(self, is_flat: bool) -> None:
+        self.is_flat = is_flat
         self.callees: dict[Callee, _Extent] = {}
         self.large: dict[str, DataType] = {}
+
+    def plant(self, plant: Plant) -> None:
+        for name, block in plant.blocks.items():
+            self.callees[Callee(name, is_block=True)] = self.circuit(block)
+        for circuit in filter(None, (plant.field, plant.main)):
+            self.circuit(circuit)
 
     def circuit(self, circuit: Circuit) -> _Extent:
         self.large = {tag.name: tag.type for tag in circuit.tags.values() if tag.type.size > 1}
@@ -44,7 +55,8 @@ class _Measure:
             size, depth = size + extent.size, max(depth, extent.depth)
             if size > limits.EXPANSION:
                 message = f"calls and arrays expand to more than {limits.EXPANSION:,} elements"
-                raise error("too-large", rung.span, f"{message} and values")
+                hint = _FLAT_HINT if self.is_flat else ""
+                raise error("too-large", rung.span, f"{message} and values", hint)
             if depth > limits.NESTING:
                 message = f"branches and calls are nested more than {limits.NESTING} deep"
                 raise error("too-large", rung.span, message)
@@ -57,9 +69,10 @@ class _Measure:
         return _Extent(own + sum(extent.size for extent in inner), depth)
 
     def values_touched(self, element: Element) -> int:
-        """Branch-free code visits every element that an index could choose."""
+        if not self.is_flat:  # only an operand itself can be a whole array or structure
+            return sum(expr.type.size - 1 for expr in operands(element))
         used = (ref for expr in operands(element) for ref in refs(expr))
-        return sum(ref.type.size * self.choices(ref) for ref in used)
+        return sum(ref.type.size * self.choices(ref) - 1 for ref in used)
 
     def choices(self, ref: Ref) -> int:
         count, type = 1, self.large.get(ref.name)
