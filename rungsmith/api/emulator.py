@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from numpy.typing import NDArray
 
-from emulator.engine import State
+from emulator.engine import Engine, State
 from emulator.property_checker import PropertyChecker
 from emulator.run_slicing import run
 from emulator.signal_table import SCAN, in_every_scan
@@ -31,10 +31,10 @@ Duration: TypeAlias = str | timedelta
 
 
 class _Writable(NamedTuple):
-    """What a write needs to know of a tag."""
+    """The two halves of setting or forcing one tag."""
 
-    part: SignalPart
-    convert: Callable[[Given], Value]
+    convert: Callable[[Given], Value]  # it raises if the value does not fit
+    write: Callable[[Value], None]
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,36 +64,33 @@ class Emulator:
         self._verdicts = PropertyChecker(self._engine)
         names = Names.of(plant._model)
         # Parsing a name takes far longer than a scan, so each is looked up once.
-        self._readable = cache(lambda name: names.part(typed_in(str(name))))
         self._signal = cache(lambda name: names.signal(typed_in(str(name))))
-        self._settable = cache(partial(_settable, names))
-        self._forceable = cache(partial(_forceable, names))
+        self._forced_name = cache(lambda name: names.forceable(typed_in(str(name))).name)
+        self._reader = cache(partial(_reader, names, self._engine))
+        self._settable = cache(partial(_settable, names, self._engine))
+        self._forceable = cache(partial(_forceable, names, self._engine))
 
     def __repr__(self) -> str:
         return f"<Emulator of {self.plant.name} after {self.scans} scans>"
 
     def __getitem__(self, name: str) -> Value:
-        signal, bit = part = self._readable(name)
-        value = self._engine.read(signal.name)
-        return value if bit is None else part.of(value)
+        return self._reader(name)()
 
     def __setitem__(self, name: str, value: Given) -> None:
-        part, convert = self._settable(name)
-        self._write(part, convert(value))
+        convert, write = self._settable(name)
+        write(convert(value))
 
     def set(self, inputs: Mapping[str, Given] = {}, /, **more: Given) -> None:
         """Change inputs and settings for the next scans. If any value is wrong, none changes."""
-        for part, value in _values(self._settable, {**inputs, **more}):
-            self._write(part, value)
+        _write_all(self._settable, {**inputs, **more} if inputs else more)
 
     def force(self, tags: Mapping[str, Given] = {}, /, **more: Given) -> None:
         """Hold any tags at these values, whatever writes them."""
-        for part, value in _values(self._forceable, {**tags, **more}):
-            self._engine.force(part.name, value)
+        _write_all(self._forceable, {**tags, **more})
 
     def unforce(self, *tags: str) -> None:
         """Release these tags, or all forced tags. Each keeps its value until it is next written."""
-        names = [self._forceable(tag).part.name for tag in tags]
+        names = [self._forced_name(tag) for tag in tags]
         for name in names or list(self._engine.forced):
             self._engine.unforce(name)
 
@@ -166,38 +163,40 @@ class Emulator:
         broken = [assumption_warning(assumption)] if assumption else []
         return [*alarm_warnings(self._engine.alarms), *broken]
 
-    def _write(self, part: SignalPart, value: Value) -> None:
-        signal, bit = part
-        if bit is not None:
-            value = part.written_into(self._engine.read(signal.name), value)
-        self._engine.write(signal.name, value)
-
     def _scans_in(self, duration: Duration) -> int:
         ms = _milliseconds(duration if isinstance(duration, timedelta) else str(duration))
         return self.plant._model.scans_in(ms) if ms >= 0 else ms
 
 
-def _settable(names: Names, name: str) -> _Writable:
+def _reader(names: Names, engine: Engine, name: str) -> Callable[[], Value]:
+    part = names.part(typed_in(str(name)))
+    read = partial(engine.read, part.signal.name)
+    return read if part.bit is None else lambda: part.of(read())
+
+
+def _settable(names: Names, engine: Engine, name: str) -> _Writable:
     signal, bit = part = names.settable_part(typed_in(str(name)))
-    convert = converter(part)
-    if signal.range and bit is None:
-        return _Writable(part, lambda given: signal.checked(convert(given)))
-    return _Writable(part, convert)
+    convert, write = converter(part), partial(engine.write, signal.name)
+    if bit is not None:
+        return _Writable(convert, lambda on: write(part.written_into(engine.read(signal.name), on)))
+    if signal.range:
+        return _Writable(lambda given: signal.checked(convert(given)), write)
+    return _Writable(convert, write)
 
 
-def _forceable(names: Names, name: str) -> _Writable:
-    part = SignalPart(names.forceable(typed_in(str(name))))
-    return _Writable(part, converter(part))
+def _forceable(names: Names, engine: Engine, name: str) -> _Writable:
+    signal = names.forceable(typed_in(str(name)))
+    return _Writable(converter(SignalPart(signal)), partial(engine.force, signal.name))
 
 
-def _values(
-    look_up: Callable[[str], _Writable], given: Mapping[str, Given]
-) -> list[tuple[SignalPart, Value]]:
-    found = []
-    for name, value in given.items():
-        part, convert = look_up(name)
-        found.append((part, convert(value)))
-    return found
+def _write_all(look_up: Callable[[str], _Writable], given: Mapping[str, Given]) -> None:
+    """Checks every value before it writes the first."""
+    checked = []
+    for name, each in given.items():
+        convert, write = look_up(name)
+        checked.append((write, convert(each)))
+    for write, value in checked:
+        write(value)
 
 
 @lru_cache(maxsize=1024)
