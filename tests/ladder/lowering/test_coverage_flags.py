@@ -5,6 +5,8 @@ import random
 import pytest
 
 from emulator.kernel.engine import KernelEngine
+from emulator.kernel.planning.control_flow import PlannedPlant
+from emulator.kernel.planning.lane_grouping import FEWEST_LANES
 from emulator.stimulus.random_inputs import random_inputs
 from ladder import model
 from ladder.lowering.coverage import CoverageLowering
@@ -18,16 +20,17 @@ from tests.support.snippets import plant_text
 from tests.support.statements import random_plant_with_ifs
 
 
-def assert_same_coverage(plant, seed, steps=25, waits=(1, 1, 1, 2, 5)):
+def assert_same_coverage(plant, seed, steps=25, waits=(1, 1, 1, 2, 5), compiled=None):
     """Compares after every step, since a goal that is flagged too early is soon met for real."""
     rng, known, lowering = random.Random(seed), signals(plant), CoverageLowering(plant)
-    engines = reference, kernel = ReferenceCoverage(plant), KernelEngine(plant, lowering=lowering)
+    reference = ReferenceCoverage(plant)
+    kernel = KernelEngine(plant, compiled=compiled, lowering=lowering)
     rows = random_inputs(plant, 10 * steps, seed)
     tags = [signal for signal in known.values() if signal.is_tag]
     for step in range(steps):
         row, forced = rng.choice(rows.tolist()), rng.choice(tags)
         roll, scans = rng.random(), rng.choice(waits)
-        for engine in engines:
+        for engine in (reference, kernel):
             for name, value in zip(rows.dtype.names[1:], row[1:], strict=True):
                 engine.write(name, value)
             if roll < 0.1:
@@ -92,6 +95,22 @@ class Relays:
         tags = "inputs: {a: , b: , c: }, outputs: {x: , y: }"
         return f"{tags}, subroutines: {{s: [{inner}]}}, rungs: [{outer}]"
 
+    def fleet(self, count):
+        """Enough instances to run in vector lanes, and to be reset or called twice there."""
+        rng, rungs = self.rng, []
+        for n in range(count):
+            pins = ", ".join(
+                f"{pin}: {rng.choice(['', 'not '])}{rng.choice('abc')}" for pin in "abc"
+            )
+            power = rng.choice(["true", "a or b"])
+            rungs.append(f"[{power}, call: {{block: f, name: m{n}, in: {{{pins}}}}}]")
+        rungs += [f"[c and not a, reset: m{n}]" for n in rng.sample(range(count), 3)]
+        calls = ", ".join(["[subroutine: s]", "[b, subroutine: s]"][: rng.randint(1, 2)])
+        return parse_plant(
+            f"{{blocks: {{f: {{{self.circuit()}}}}}, inputs: {{a: , b: , c: }},"
+            f" subroutines: {{s: [{', '.join(rungs)}]}}, rungs: [{calls}]}}"
+        )
+
     def plant(self):
         call = "call: {{block: {}, name: m, in: {{a: a, b: x, c: c}}}}".format
         blocks = f"f: {{{self.circuit()}}}, g: {{{self.circuit(call('f'))}}}"
@@ -114,6 +133,13 @@ def test_deep_branches_and_timers_that_are_run_twice_or_reset(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
+def test_instances_in_vector_lanes(seed):
+    plant = Relays(seed).fleet(FEWEST_LANES + 1)
+    assert PlannedPlant(plant, CoverageLowering(plant)).main.lane_groups
+    assert_same_coverage(plant, seed, steps=12)
+
+
+@pytest.mark.parametrize("seed", range(3))
 def test_branches_whose_timers_give_power_without_getting_any(seed):
     rng, inputs = random.Random(seed), "abcdefgh"
 
@@ -132,7 +158,7 @@ def test_branches_whose_timers_give_power_without_getting_any(seed):
 
 @pytest.mark.parametrize("seed", range(20, 26))
 def test_long_waits(seed):
-    assert_same_coverage(Relays(seed).plant(), seed, steps=8, waits=(1, 60, 100))
+    assert_same_coverage(Relays(seed).plant(), seed, 8, (1, 60, 100), compiled=seed == 20)
 
 
 @pytest.mark.parametrize(
