@@ -42,7 +42,7 @@ class ReferenceCoverage(ReferenceEngine):
         before = dict(self.memory.values)
         super().scan()
         for prefix, rung in self._places:
-            if (prefix, rung.elements[0]) in self._flow:
+            if rung.elements and (prefix, rung.elements[0]) in self._flow:
                 seen = [*self._elements(prefix, rung, before), *self._contacts(prefix, rung)]
                 self.met.update((rung, node, bool(value)) for node, value in seen)
 
