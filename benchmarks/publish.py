@@ -37,6 +37,7 @@ def chart(groups):
     for axes, (group, plants) in zip(panels, groups.items(), strict=True):
         draw_group(axes, group, plants)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    panels[0].text(1.01, 1.03, "Speed", fontweight="bold", transform=panels[0].transAxes)
     panels[-1].set_xlabel("nanoseconds for a busy scan, on a logarithmic scale")
     return figure
 
@@ -78,8 +79,8 @@ def plant_table(plants, with_mean):
             cells += [cell(times, load, OURS), cell(times, load, MATIEC), ratio]
         return cells + [cell(times, "cold start", tool, 1) for tool in (OURS, MATIEC)]
 
-    header = ["Plant", "Busy, ns", "matiec", "Speed", "Quiet, ns", "matiec", "Speed"]
-    header += ["Cold start, s", "matiec"]
+    header = ["Plant", "Busy, ns", "matiec, ns", "Speed", "Quiet, ns", "matiec, ns", "Speed"]
+    header += ["Cold start, s", "matiec and gcc, s"]
     rows = [row(*plant) for plant in plants.items()]
     if with_mean:
         means = (geometric_mean(speed(t, load) for t in plants.values()) for load in LOADS)
