@@ -9,7 +9,8 @@ from ladder.model.plant import Alarm, Plant
 from ladder.model.signals import signals
 from ladder.model.types import Value
 from ladder.reference.interpreter import Interpreter
-from ladder.reference.memory import Flow, Memory, TrackedValues
+from ladder.reference.memory import Flow, Memory
+from ladder.reference.tracked_values import TrackedValues
 
 
 class ReferenceEngine(SteppingEngine):

@@ -24,7 +24,8 @@ from ladder.model.signals import Role, Signal, signals, write_ports
 from ladder.model.st_listing import Listing
 from ladder.model.types import Type, Value
 from ladder.reference.interpreter import PropertyEvaluator
-from ladder.reference.memory import Memory, TrackedValues
+from ladder.reference.memory import Memory
+from ladder.reference.tracked_values import TrackedValues
 from ladder.reference.write_ports import WritePorts
 
 
@@ -96,9 +97,10 @@ class StEngine(SteppingEngine):
         beside = [s.name for s in known.with_role(Role.PROPERTY, Role.WRITE_PORT)]
         outside = Memory([known[name] for name in (*judged, *beside)], tracked=tracked)
         self._judge, self._beside = PropertyEvaluator(plant, outside), outside.values
-        self._ports = WritePorts(write_ports(plant), outside.values)
-        self._judged, self._read_judged = list(judged), self.reader(list(judged))
+        self._ports = WritePorts(write_ports(plant), outside)
+        self._judged = judged
         self._getters |= {name: partial(outside.values.__getitem__, name) for name in beside}
+        self._copy_to_judge(judged)
         self.missing = [n for n in known if n not in self._plain and n not in self._getters]
 
         shared = {name: slots for name, slots in self._slots.items() if len(slots) == 2}
@@ -152,7 +154,11 @@ class StEngine(SteppingEngine):
             names.update(map(owners.__getitem__, plc.memory.changed))
             plc.memory.changed.clear()
         names.discard("")
+        self._copy_to_judge(names & self._judged)
         return names
+
+    def _copy_to_judge(self, names: Iterable[str]) -> None:
+        self._beside.update({name: self.read(name) for name in names})
 
     @cached_property
     def _owners(self) -> list[list[str]]:
@@ -198,7 +204,7 @@ class StEngine(SteppingEngine):
     def scan(self) -> None:
         now = self.scans * self.plant.scan
         if self._ports:
-            self.write_all(self._ports.writes(self.read).items())
+            self.write_all(self._ports.writes(self.read))
         if self._field:
             for get, put in self._to_field:
                 put(get())
@@ -209,9 +215,11 @@ class StEngine(SteppingEngine):
         self.controller.scan(now)
         self.wiring.after_scan()
         if self.plant.properties:
-            memory = self._judge.memory
-            memory.now = now
-            memory.values.update(zip(self._judged, self._read_judged(), strict=True))
+            if self.tracks_changes:
+                self.changes()  # which copies those that a property reads
+            else:
+                self._copy_to_judge(self._judged)
+            self._judge.memory.now = now
             self._judge.end_scan()
 
     def is_settled(self) -> bool:

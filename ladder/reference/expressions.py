@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 from operator import call
-from sys import intern
 from typing import Any, assert_never
 
 from ladder import model
@@ -53,11 +51,13 @@ class Evaluator:
         if isinstance(place.type, Type) and place.fixed_name:
             name = self.prefix + place.fixed_name
             return lambda value: memory.write(name, value)
-        locate, whole = self._locator(place), not isinstance(place.type, Type)
+        locate, is_whole = self._locator(place), not isinstance(place.type, Type)
 
         def put_located(value: Any) -> None:
-            if names := locate():
-                memory.write_all(zip(names, value if whole else [value], strict=True))
+            if (name := locate()) and is_whole:
+                memory.whole(name, place.type).write(value)
+            elif name:
+                memory.write(name, value)
 
         return put_located
 
@@ -145,31 +145,33 @@ class Evaluator:
         if isinstance(ref.type, Type) and ref.fixed_name:
             name = self.prefix + ref.fixed_name
             return lambda: values[name]
-        locate = self._locator(ref)
+        locate, type = self._locator(ref), ref.type
+        if isinstance(type, Type):
+            return lambda: values[name] if (name := locate()) else type.zero
 
-        def get_all() -> list[Any]:
-            return [*map(values.__getitem__, locate())] or [t.zero for _, t in leaves(ref.type)]
+        def get_whole() -> list[Any]:
+            if name := locate():
+                return self.memory.whole(name, type).read()
+            return [part.zero for _, part in leaves(type)]
 
-        return (lambda: get_all()[0]) if isinstance(ref.type, Type) else get_all
+        return get_whole
 
-    def _locator(self, ref: model.Ref) -> Callable[[], list[str]]:
-        """The names of the values in `ref`, or none if an index is out of range."""
+    def _locator(self, ref: model.Ref) -> Callable[[], str | None]:
+        """The full name of `ref`, or None if an index is out of range."""
+        if fixed := ref.fixed_name and self.prefix + ref.fixed_name:
+            return lambda: fixed
         steps = [step if isinstance(step, str | int) else self.getter(step) for step in ref.path]
-        values, (first, _) = self.memory.values, next(leaves(ref.type))
+        first, _ = next(leaves(ref.type))
 
-        @lru_cache(maxsize=1)
-        def names_in(name: str) -> list[str]:
-            return [intern(part) for part, _ in leaves(ref.type, name)]
-
-        def locate() -> list[str]:
+        def locate() -> str | None:
             name = self.prefix + ref.name
             for step in steps:
                 index = step() if callable(step) else step
                 name += f".{index}" if isinstance(index, str) else f"[{index}]"
-            if name + first in values:
-                return names_in(name) if first else [name]
+            if name + first in self.memory.values:
+                return name
             self._alarm("index-out-of-range")
-            return []
+            return None
 
         return locate
 

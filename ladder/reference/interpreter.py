@@ -48,7 +48,7 @@ class Interpreter:
         self.memory = memory = memory or Memory(signals(plant).values())
         memory.add(FIELD_FIRST_SCAN, True, kept=True)
         self._judge = PropertyEvaluator(plant, memory)
-        self._ports = WritePorts(write_ports(plant), memory.values)
+        self._ports = WritePorts(write_ports(plant), memory)
         self._circuits = [RunningCircuit(plant, plant.main, Evaluator(memory))]
         if plant.field:
             outside = Evaluator(memory, kept=True, first_scan=FIELD_FIRST_SCAN)
@@ -61,7 +61,7 @@ class Interpreter:
         if memory.flow is not None:
             memory.flow.clear()
         if self._ports:
-            memory.write_all(self._ports.writes(memory.values.__getitem__).items())
+            memory.write_all(self._ports.writes(memory.values.__getitem__))
         for circuit in self._circuits:
             circuit.run()
         self._judge.end_scan()

@@ -1,41 +1,22 @@
 """Holds the state of a plant for the reference interpreter."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterable
+from itertools import compress
+from operator import is_not
+from sys import intern
 from typing import Any
 
 from ladder.model.elements import Element
 from ladder.model.expressions import Expr
 from ladder.model.plant import Alarm
 from ladder.model.signals import Signal
-from ladder.model.types import Value
+from ladder.model.types import DataType, Value, leaves
 from ladder.reference.boxes import RunningBox
+from ladder.reference.tracked_values import TrackedValues
 
 Flow = dict[tuple[str, Expr | Element], Any]
-
-
-class TrackedValues(dict[str, Any]):
-    """Notes the name of every value that changes, whatever code changes it."""
-
-    __slots__ = ("changed",)
-
-    def __init__(self, values: dict[str, Value]) -> None:
-        super().__init__(values)
-        self.changed: set[str] = set()
-
-    def __setitem__(self, name: str, value: Any) -> None:
-        if self.get(name) is not value:
-            self.changed.add(name)
-            dict.__setitem__(self, name, value)
-
-    def update(self, values: Any) -> None:  # type: ignore[override]
-        get, pairs = self.get, values.items() if isinstance(values, dict) else values
-        new = {name: value for name, value in pairs if get(name) is not value}
-        self.changed.update(new)
-        dict.update(self, new)
-
-    def take_changes(self) -> set[str]:
-        changed, self.changed = self.changed, set()
-        return changed
 
 
 class Memory:
@@ -54,6 +35,7 @@ class Memory:
         # If watched: by instance prefix and node, each expression's value in the last scan, and
         # each element's power in and out. What did not run in that scan is absent.
         self.flow = watch if isinstance(watch, dict) else Flow() if watch else None
+        self._wholes: dict[str, ValueGroup] = {}
 
     def add(self, name: str, initial: Value, kept: bool) -> str:
         self.initial[name] = self.values[name] = initial
@@ -79,9 +61,42 @@ class Memory:
             values = ((name, value) for name, value in values if name not in forced)
         self.values.update(values)
 
+    def whole(self, name: str, type: DataType) -> ValueGroup:
+        """The values in the array or the structure of that name."""
+        if name not in self._wholes:
+            self._wholes[name] = ValueGroup(self, [intern(part) for part, _ in leaves(type, name)])
+        return self._wholes[name]
+
     def restart(self, names: Iterable[str]) -> None:
         self.values.update({name: self.initial[name] for name in names})
 
     def power_cycle(self) -> None:
         self.forced.clear()
         self.restart(name for name in self.initial if name not in self.kept)
+
+
+class ValueGroup:
+    """Values that are read and written together. Nobody may change a list that passes through.
+
+    In a tracked memory, a copy costs nothing while neither side has changed since the last one.
+    """
+
+    def __init__(self, memory: Memory, names: list[str]) -> None:
+        self._memory, self._names, values = memory, names, memory.values
+        self._snapshot = values.new_snapshot(names) if isinstance(values, TrackedValues) else None
+
+    def read(self) -> list[Any]:
+        if self._snapshot and self._snapshot.values is not None:
+            return self._snapshot.values
+        values = list(map(self._memory.values.__getitem__, self._names))
+        if self._snapshot:
+            self._snapshot.values = values
+        return values
+
+    def write(self, new: list[Any]) -> None:
+        if not self._snapshot or self._memory.forced:
+            self._memory.write_all(zip(self._names, new, strict=True))
+        elif (old := self.read()) is not new:
+            changes = compress(range(len(new)), map(is_not, old, new))
+            self._memory.write_all([(self._names[at], new[at]) for at in changes])
+            self._snapshot.values = new

@@ -19,6 +19,7 @@ NOT_A_PLC = "These are this computer's times, not a PLC's."
 
 _ROUND_SCANS = 20_000
 _ROUND_BYTES = 2**19  # of inputs, so that they stay in the processor's cache
+_MOST_BYTES = 2**23  # of inputs, if a row is so large that only a few would fit the cache
 
 
 @dataclass(frozen=True)
@@ -124,8 +125,9 @@ def show_time(ns: float) -> str:
 
 
 def _a_row_for_each_scan(plant: Plant, seed: int) -> Rows:
-    rows = random_inputs(plant, 2000, seed)
-    count = min(max(_ROUND_BYTES // rows.itemsize, 200), _ROUND_SCANS)
+    rows = random_inputs(plant, 2000, seed, enough_bytes=_MOST_BYTES)
+    fewest = min(_MOST_BYTES // rows.itemsize + 2, 200)
+    count = min(max(_ROUND_BYTES // rows.itemsize, fewest), _ROUND_SCANS)
     rows = rows[np.arange(count) % len(rows)]
     rows[SCAN] = np.arange(count)
     return rows

@@ -79,3 +79,27 @@ def test_a_repeated_row_is_written_over_whatever_changed_its_inputs(make):
     assert after_the_row() == (1, 9)
     engine.unforce("given[1500]")
     assert after_the_row() == (5, 9)
+
+
+def test_a_repeated_copy_of_a_whole_array_follows_changes_on_either_side():
+    plant = parse_plant("""
+    locals: {a: {type: "ARRAY[0..1] OF ARRAY[0..599] OF INT"}, b: {type: "ARRAY[0..599] OF INT"}}
+    rungs: [[assign: {b: "a[1]"}]]
+    """)
+    engine = ReferenceEngine(plant)
+
+    def after_a_scan():
+        engine.run(1)
+        return engine.read("b[500]")
+
+    assert engine.tracks_changes and after_a_scan() == 0
+    engine.poke("a[1][500]", 4)
+    assert after_a_scan() == 4
+    engine.write_all([("b[500]", 5)])
+    assert after_a_scan() == 4
+    engine.force("b[500]", 6)
+    assert after_a_scan() == 6
+    engine.unforce("b[500]")
+    assert after_a_scan() == 4
+    engine.power_cycle()
+    assert after_a_scan() == 0

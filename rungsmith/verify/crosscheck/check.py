@@ -27,7 +27,7 @@ from rungsmith.verify.verdict_assumptions import Assumptions
 
 _LEAST_SETTLE_SCANS = 4
 _ST_IDLE_SCANS = 40  # that the ST runs for each of `--scans`, since it is quick
-_QUICK_ST = 5000  # statements in a scan; a longer program runs fewer idle scans in proportion
+_SMALL_PROGRAM = 5000  # statements in a scan
 _OVERRUN = 10  # how many times the usual number of scans the scenarios or the search may take
 
 
@@ -101,9 +101,11 @@ class _Check:
         self.broken: dict[Property, Stimulus] = {}
         self.lost_power = False
         self.expected = scans + 1  # for the progress bar
-        work = lockstep.st.controller.program.main.cost + len(write_ports(lockstep.plant))
-        idle_scans = _ST_IDLE_SCANS * self.effort * _QUICK_ST // max(work, _QUICK_ST)
-        self.allowance = lockstep.st_allowance = idle_scans
+        # A larger program gets fewer of the scans that come on top of `--scans`, in proportion.
+        size = lockstep.st.controller.program.main.cost + len(write_ports(lockstep.plant))
+        share = _SMALL_PROGRAM / max(size, _SMALL_PROGRAM)
+        self.allowance = lockstep.st_allowance = int(_ST_IDLE_SCANS * self.effort * share)
+        self.search_scans = max(int(_OVERRUN * scans * share), scans)
         lockstep.observe = self.observe
 
     def observe(self, rows: Rows, follows: bool) -> None:
@@ -128,7 +130,7 @@ class _Check:
             self.play(run)
 
         lockstep.settle_scans = _LEAST_SETTLE_SCANS
-        lockstep.limit = lockstep.compared + _OVERRUN * self.scans
+        lockstep.limit = lockstep.compared + self.search_scans
         search(lockstep, self.coverage, self.scans, seed, self.play)
 
         for run in edit_runs(lockstep.plant, lockstep.st.controller, -(-self.scans // 4), seed):

@@ -182,10 +182,12 @@ def _traced(st: StEngine, names: list[str]) -> tuple[_ChangeLog, list[tuple[Rung
         nonlocal running
         if line and line not in rungs:  # a helper's lines count for the rung that called it
             return
-        for name in values.keys() & st.changes() if running else ():
-            if not same_value(values[name], new := st.read(name)):
-                values[name] = new
-                history.note(name, _Write(rungs[running], new, running))
+        if running:
+            changed = st.changes() if line else names  # the end of a scan takes the changes itself
+            for name in values.keys() & changed:
+                if not same_value(values[name], new := st.read(name)):
+                    values[name] = new
+                    history.note(name, _Write(rungs[running], new, running))
         running = line
         path.extend([(rungs[line], line)] if line else [])
 

@@ -23,6 +23,7 @@ from ladder.model.types import Type
 
 _RANDOM_RUNS = 4
 _LONGEST_RANDOM_RUN = 1_000_000
+_MOST_RUN_BYTES = 2**29  # if every scan had a row
 _HOLDS = 12  # for each duration in edited ST
 _MOST_DURATIONS = 8
 
@@ -41,7 +42,8 @@ class Stimulus:
 
 def random_runs(plant: Plant, scans: int, seed: int) -> Iterator[Stimulus]:
     """Several runs, since a latched fault can block the rest of one. Half have power cycles."""
-    count = max(_RANDOM_RUNS if scans >= 400 else min(scans, 2), -(-scans // _LONGEST_RANDOM_RUN))
+    longest = min(_MOST_RUN_BYTES // random_inputs(plant, 0).itemsize + 1, _LONGEST_RANDOM_RUN)
+    count = max(_RANDOM_RUNS if scans >= 400 else min(scans, 2), -(-scans // longest))
     rng = np.random.default_rng(seed)
     for number in range(count):
         if length := (scans + number) // count:

@@ -85,3 +85,10 @@ def test_the_same_faults_in_the_kernel(monkeypatch, rung, signal):
     monkeypatch.setattr(lockstep, "KernelEngine", lambda _, **how: KernelEngine(miscompiled, **how))
     mismatch = crosscheck(PLANT, scans=120).mismatch
     assert (mismatch.engines, mismatch.signal) == (("kernel",), signal)
+
+
+def test_a_property_sees_every_element_that_it_can_read():
+    plant = parse_plant(f'{TEXT}properties: [never: "log[count mod 10] = 25"]\n')
+    found = crosscheck(plant, scans=400)
+    assert found.ok
+    assert [run.scans for run in found.broken.values()] == [25]
