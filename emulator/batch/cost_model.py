@@ -31,7 +31,7 @@ _TO_FLATTEN_A_SIGNAL = 50_000
 _TO_COMPILE_A_NODE = 30_000
 _TO_START_A_KERNEL = 30_000
 _UNNOTICED = 300_000_000  # bit-slicing is kept if it loses less than this
-_OPERATION = 0.5  # on the kernel
+_OPERATION = 0.15  # on the kernel
 _AROUND_A_SCAN = 5
 
 _BOX_NODES, _BOX_GATES = 12, 80

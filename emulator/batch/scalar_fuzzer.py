@@ -61,7 +61,7 @@ class ScalarFuzzer:
         self._last: tuple[Episode, _Findings] | None = None
 
     def compile(self) -> None:
-        """The kernel optimises its own code once a run repays it."""
+        """Does nothing. Optimised code skips other scans, so an episode would not repeat."""
 
     def play(self, episode: Episode) -> EpisodeResult:
         found = self._findings(episode)
@@ -75,7 +75,7 @@ class ScalarFuzzer:
     def _findings(self, episode: Episode) -> _Findings:
         if (last := self._last) and last[0] == episode:
             return last[1]
-        engine, found = KernelEngine(self.plant), _Findings()
+        engine, found = KernelEngine(self.plant, compiled=False), _Findings()
         power_up, scans = engine.save(), episode.scans // _RUNS
         rows = scans // _SCANS_FOR_A_TRY if self.plant.assumptions else scans
         rows = max(min(rows, _MOST_VALUES // (self._stimulus.width + 8)), 1)

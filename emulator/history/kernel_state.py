@@ -35,7 +35,10 @@ _COUNTER_MEMORIES = {
 
 
 class KernelStateConverter:
-    """`interpreter` runs the kernel's plant without its properties, and watches its power flow."""
+    """`interpreter` runs the kernel's plant without its properties, and watches its power flow.
+
+    `hidden` names what its memory holds besides signals.
+    """
 
     def __init__(self, kernel: KernelEngine) -> None:
         self._kernel, plant = kernel, kernel.plant
@@ -61,7 +64,7 @@ class KernelStateConverter:
         for prefix, edges in _edge_memories(memory.initial, _REFERENCE_EDGE).items():
             names |= zip(edges, kernel_edges[prefix], strict=True)
         self._kernel_names = names  # of hidden memories, by the reference's name
-        self._signals = signals(plant)
+        self.hidden = {name for name in memory.initial if name not in signals(plant)}
 
     def load(self, state: State) -> None:
         """Puts the interpreter in that state. The kernel must keep it while the scan runs."""
@@ -74,7 +77,7 @@ class KernelStateConverter:
         memory.forced = set(state.forced)
 
     def _read(self, name: str) -> Value:
-        if name in self._signals:
+        if name not in self.hidden:
             return self._kernel.read(name)
         if name in self._kernel_names:
             return self._kernel.read(self._kernel_names[name])

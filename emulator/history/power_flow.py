@@ -57,14 +57,15 @@ class _KernelReplay:
         assert isinstance(engine, KernelEngine)
         converter = KernelStateConverter(engine)
         self._kernel, self._interpreter = engine, converter.interpreter
+        self._hidden = converter.hidden
         self.memory, self.load = converter.interpreter.memory, converter.load
 
     def leads_to(self, before: State, after: State) -> bool:
         """A signal that neither engine touched cannot differ, so only the others are compared."""
         self._interpreter.scan(before.scans)
         values, known = self.memory.values, signals(self._interpreter.plant)
-        touched = {*values, *self._kernel.differences(before, after)}
-        names = [name for name in touched if name in known]
+        changed = (name for name in self._kernel.differences(before, after) if name in known)
+        names = (values.keys() - self._hidden).union(changed)
         interpreted = [values[name] for name in names]
         self._kernel.restore(after)
         return not any_changed(interpreted, [self._kernel.read(name) for name in names])

@@ -12,18 +12,16 @@ from emulator.history.power_flow import PowerFlow
 from emulator.history.timeline import Action, Event, apply_action, write_inputs
 from emulator.read_on_demand import ReadOnDemand
 from emulator.signal_table import SCAN, Rows, row_type
-from ladder.model.elements import Box
-from ladder.model.expressions import Ref
-from ladder.model.plant import Alarm, Circuit, Plant
+from ladder.model.plant import Alarm, Plant
 from ladder.model.scenario import Force, PowerCycle, Set, Unforce
 from ladder.model.signals import Role, signals
-from ladder.model.types import Type, Value
+from ladder.model.types import Value
 from ladder.reference.memory import Flow
 from rungsmith.why.run_log import RunLog, Segment, Slice
 
-TRACK_ALL_UP_TO = 2000  # signals
+MOST_TRACKED = 500  # signals
 _MOST_SCANS = 2**15  # in a slice in which signals change
-_MOST_BYTES = 2**25  # that recording a slice may take
+_UNTRACKED_SCANS, _UNTRACKED_SLICES = 1024, 256  # at least in a slice, and at most in a run
 
 
 class EnginesDisagreeError(AssertionError):
@@ -43,7 +41,8 @@ class RecordedScan:
 class RecordingEngine(Engine):
     """Finish the run first. A question about the past moves the wrapped engine back in time.
 
-    It notes in which segments each tracked signal changes, so that a search can skip the others.
+    In a small plant it tracks which signals change in each segment, so that a search can skip the
+    others. In a large one, tracking would cost more than replaying the run for each question.
     """
 
     def __init__(self, engine: Engine) -> None:
@@ -91,7 +90,7 @@ class RecordingEngine(Engine):
     ) -> Rows:
         assert not record, "a recording makes no trace"
         end, at_start = self.scans + scans, [*map(self.read, stop_on)]
-        length = max(min(_MOST_SCANS, _MOST_BYTES // self._last_row.itemsize), 1)
+        length = _MOST_SCANS if self._tracked else max(_UNTRACKED_SCANS, scans // _UNTRACKED_SLICES)
         idle = False
         while self.scans < end and not any_changed(at_start, [*map(self.read, stop_on)]):
             if idle:  # it may stay so for years, so run up to the next change in one slice
@@ -134,7 +133,7 @@ class RecordingEngine(Engine):
         apply_action(self._engine, action)
 
     def _run_slice(self, scans: int, inputs: Rows | None, stop_on: Sequence[str]) -> bool:
-        """Returns whether no tracked signal changed after its first scan."""
+        """Returns whether tracking showed no change after its first scan."""
         engine = self._engine
         while self._poked:
             name = self._poked.pop()
@@ -146,7 +145,7 @@ class RecordingEngine(Engine):
         self.scans = engine.scans
         if self._tracked:
             self._last_row = rows[-1:].copy()
-        return len(rows) <= 1
+        return len(rows) == 1
 
     def _go_to(self, scan: int) -> State:
         """Goes back to just before that scan, with its inputs written."""
@@ -191,21 +190,8 @@ class RecordingEngine(Engine):
 
 
 def _tracked_signals(plant: Plant) -> list[str]:
-    """In a large plant, only those that a rung names, so that its arrays cost nothing."""
+    """Leaves out each ET, because tracking it would keep the engine from fast-forwarding."""
     known = signals(plant)
-    if len(known) <= TRACK_ALL_UP_TO:
-        names = [name for name, signal in known.items() if signal.role is not Role.PROPERTY]
-    else:
-        named = {circuit: _signals_named(circuit) for circuit in plant.circuits}
-        instances = [*plant.instances(), *([("", plant.field)] if plant.field else [])]
-        full_names = (prefix + name for prefix, circuit in instances for name in named[circuit])
-        names = [name for name in dict.fromkeys(full_names) if name in known]
-    # Tracking a running ET would keep the engine from fast-forwarding.
-    return [name for name in names if not name.endswith(".ET")]
-
-
-def _signals_named(circuit: Circuit) -> list[str]:
-    refs = (node for node in circuit.nodes() if isinstance(node, Ref))
-    found = [name for ref in refs if isinstance(ref.type, Type) and (name := ref.fixed_name)]
-    boxes = (box for box in circuit.boxes.values() if isinstance(box, Box))
-    return found + [f"{box.name}.{output}" for box in boxes for output in box.kind.outputs]
+    if len(known) > MOST_TRACKED:
+        return []
+    return [n for n, s in known.items() if s.role is not Role.PROPERTY and not n.endswith(".ET")]

@@ -50,13 +50,12 @@ def test_random_plants(seed, engine):
         assert len(found.reasons) + len(found.causes) < 30
 
 
-@pytest.mark.parametrize("track_all_up_to", [0, 2000])
+@pytest.mark.parametrize("most_tracked", [0, 2000])
 @pytest.mark.parametrize("seed", [46, 47])
-def test_every_last_change_is_found_after_checkpoints_were_dropped(
-    seed, track_all_up_to, monkeypatch
-):
-    monkeypatch.setattr(recording_engine, "TRACK_ALL_UP_TO", track_all_up_to)
+def test_every_last_change_is_found_after_checkpoints_were_dropped(seed, most_tracked, monkeypatch):
+    monkeypatch.setattr(recording_engine, "MOST_TRACKED", most_tracked)
     monkeypatch.setattr(recording_engine, "_MOST_SCANS", 3)
+    monkeypatch.setattr(recording_engine, "_UNTRACKED_SCANS", 3)
     monkeypatch.setattr(run_log, "MOST_CHECKPOINTS", 8)
     plant = random_plant(seed)
     names = [name for name, signal in signals(plant).items() if signal.role is not Role.PROPERTY]
