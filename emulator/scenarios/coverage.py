@@ -53,6 +53,11 @@ class Coverage:
         self._lowering = CoverageLowering(plant)
         circuits = dict.fromkeys(circuit for _, circuit in plant.instances())
         self._items = [item for c in circuits for rung in c.all_rungs for item in _items(rung)]
+        self._goals = [
+            (item, value, self._lowering.flags.get(Goal(item.rung, item.node, value), []))
+            for item in self._items
+            for value in item.unseen
+        ]
 
     def add(self, scenario: Scenario) -> None:
         engine = self.new_engine()
@@ -64,11 +69,9 @@ class Coverage:
         return KernelEngine(self.plant, skip, lowering=self._lowering)
 
     def collect(self, engine: Engine) -> None:
-        for item in self._items:
-            for value in [*item.unseen]:
-                flags = self._lowering.flags.get(Goal(item.rung, item.node, value), ())
-                if any(map(engine.read, flags)):
-                    item.unseen.remove(value)
+        for item, value, flags in self._goals:
+            if value in item.unseen and any(map(engine.read, flags)):
+                item.unseen.remove(value)
 
     def total(self, kind: Kind) -> int:
         return sum(item.kind == kind for item in self._items)
