@@ -32,7 +32,6 @@ class PlantView:
         self.addresses = AddressMap(plant)
         self._sheets = sheets(plant, _PAGE)
         self._figures = {f.id: f for sheet in self._sheets for f in sheet.figures()}
-        self._flow = PowerFlow(KernelEngine(plant))
         self._shown: object = ()  # the scan that `_flow` holds
         self._engines_agree = True
         self.tags = TagList(plant, self.addresses)
@@ -55,14 +54,21 @@ class PlantView:
 
     def power_flow(self, moment: Moment, rungs: list[str], instance: str) -> dict[str, Any] | None:
         """For each rung, the parts that have power and the values shown. None on a mismatch."""
+        if not rungs:
+            return {}
         before, after = moment.before, moment.after
         scan = before and (before.memory, before.forced, after.memory)
-        if rungs and scan != self._shown:  # most scans are just like the one before
+        if scan != self._shown:  # most scans are just like the one before
             self._shown, self._engines_agree = scan, self._flow.recover(before, after)
-        if rungs and not self._engines_agree:
+        if not self._engines_agree:
             return None
         memory, figures = self._flow.memory, filter(None, map(self._figures.get, rungs))
         return {f.id: f.live.read(memory.flow or {}, memory.values, instance) for f in figures}
+
+    @cached_property
+    def _flow(self) -> PowerFlow:
+        """It takes seconds for a large plant, so the scan starts without it."""
+        return PowerFlow(KernelEngine(self.plant))
 
     def _describe_sheet(self, sheet: Sheet) -> dict[str, Any]:
         figures = (self._figures[sheet.id_of(rung)] for rung in sheet.rungs)
