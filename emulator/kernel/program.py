@@ -67,11 +67,11 @@ class Call(NamedTuple):
     pointers: tuple[Address, ...]
 
 
-class BeginIf(NamedTuple):
+class BeginIf:
     """Skips to the matching `EndIf` unless the node's argument is true."""
 
 
-class EndIf(NamedTuple):
+class EndIf:
     """No node since the `BeginIf` is used after it."""
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from emulator.kernel import compiled_plant, jit
 from emulator.kernel.codegen.simd import avx
-from emulator.kernel.planning import relay_runs
+from emulator.kernel.planning import thresholds
 
 # What Intel's manual says that vpermb does, in IR that any processor can run.
 _VPERMB = """
@@ -40,8 +40,8 @@ def use_processor(monkeypatch, name):
 
 def treat_all_as_relay_logic(monkeypatch):
     """Wherever the rungs need no branch."""
-    monkeypatch.setattr(relay_runs, "SHORTEST_RUN", 1)
-    monkeypatch.setattr(relay_runs, "RELAY_SHARE", 0)
+    monkeypatch.setattr(thresholds, "RELAY_SIZE", 1)
+    monkeypatch.setattr(thresholds, "RELAY_SHARE", 0)
 
 
 def use_simd_scans(monkeypatch, name):

@@ -66,11 +66,18 @@ def plant_texts(rungs=8, **options):
     return plants(rungs, **options).map(lambda plant: plant.span.source.text)
 
 
-def _generate(seed, rungs, only, without, types):
+def random_fleet(seed, rungs=24, without=(), types=("BOOL", "INT", "DINT", "REAL", "TIME")):
+    """Most of its rungs call one of a few blocks. Some of the calls depend on each other."""
+    return _generate(
+        seed, rungs, FEATURES, {"awkward_names", "maths", *without}, types, _FleetMaker
+    )[1]
+
+
+def _generate(seed, rungs, only, without, types, maker=None):
     assert {*only, *without} <= FEATURES, f"unknown features: {({*only, *without}) - FEATURES}"
     rng, features = random.Random(seed), frozenset(only) - set(without)
     while True:
-        body = _PlantMaker(rng, features, [Type[str(t)] for t in types]).plant(rungs)
+        body = (maker or _PlantMaker)(rng, features, [Type[str(t)] for t in types]).plant(rungs)
         text = yaml.dump(
             body,
             Dumper=getattr(yaml, "CSafeDumper", yaml.SafeDumper),
@@ -106,7 +113,7 @@ class _PlantMaker:
             self.structure()
         while len(self.blocks) < 3 and self.has("blocks", 0.5):
             self.block()
-        main = _CircuitMaker(self, set())
+        main = self.main_circuit()
         sizes = {"inputs": 3 + rungs // 2, "outputs": 2 + rungs // 2, "locals": 1 + rungs // 2}
         for section, count in sizes.items():
             body[section] = main.declare(section, count, located=True)
@@ -124,6 +131,9 @@ class _PlantMaker:
         for key, made in (("structures", self.structures), ("blocks", self.blocks)):
             body |= {key: {name: parts[0] for name, parts in made.items()}} if made else {}
         return body
+
+    def main_circuit(self):
+        return _CircuitMaker(self, set())
 
     def properties(self, places):
         expressions = replace(self.blank, places=places, memory=(*self.blank.memory, "held"))
@@ -331,6 +341,30 @@ class _CircuitMaker:
         self.locals[name] = {"type": str(type)}
         self.expressions.places += self.plant.parts(name, type, True)
         return name
+
+
+class _FleetMaker(_PlantMaker):
+    def main_circuit(self):
+        self.block()
+        return _CallsMaker(self, set())
+
+
+class _CallsMaker(_CircuitMaker):
+    def box_kinds(self):
+        return list(self.plant.blocks)[-2:]
+
+    def rungs(self, count):
+        made = []
+        for rung in super().rungs(1 + count // 4):
+            made += [*(self.call_rung() for _ in range(3 if count > 3 else 0)), rung]
+        return made
+
+    def call_rung(self):
+        rng = self.rng
+        named = self.unplaced and rng.random() < 0.7
+        call = self.box(*(self.unplaced.pop() if named else (rng.choice(self.box_kinds()), None)))
+        before = [self.expressions.boolean(1)] if rng.random() < 0.4 else []
+        return [*before, call, *([self.output()] if rng.random() < 0.3 else [])]
 
 
 def _root(place):

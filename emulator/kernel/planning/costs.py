@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import assert_never
 
+from emulator.kernel.planning import thresholds
 from emulator.kernel.planning.steps import Cost, If, Routine, RunLanes, Section, Step, Steps, total
 from ladder import model
 from ladder.lowering import ir
@@ -11,12 +12,6 @@ from ladder.lowering.scan_builder import may_divide_by_zero
 from ladder.model.expressions import MATHS, children
 from ladder.model.plant import Circuit, Plant, Rung
 from ladder.model.types import Type
-
-FEW_VALUES = 16  # a structure up to this size is copied value by value
-INLINE_SIZE = 1200  # that the copies of a block's code may add up to
-SMALL_BLOCK = 24  # no larger than the code to call it, so always inlined
-LARGEST_PREDICATED = 100  # logic that may run even though its result will be discarded
-LANE_SIZE, LANE_VALUES = 4000, 256  # the most that a block in lanes may have
 
 _BOX = Cost(12, 12)
 _CALL = Cost(is_straight=False)
@@ -46,11 +41,18 @@ class Costs:
 
     def is_inlined(self, block: str) -> bool:
         size = self._blocks[block].size
-        return size <= SMALL_BLOCK or size * (self._instances[block] - 1) <= INLINE_SIZE
+        return (
+            size <= thresholds.SMALL_BLOCK
+            or size * (self._instances[block] - 1) <= thresholds.INLINED_COPIES
+        )
 
     def fits_lanes(self, block: str) -> bool:
         cost = self._blocks[block]
-        return cost.fits_lanes and cost.size <= LANE_SIZE and self._values[block] <= LANE_VALUES
+        return (
+            cost.fits_lanes
+            and cost.size <= thresholds.LANE_SIZE
+            and self._values[block] <= thresholds.LANE_VALUES
+        )
 
     def if_(self, condition: model.Expr, body: Steps) -> If:
         return If(condition, body, total(map(self.of, body)))
@@ -63,7 +65,7 @@ class Costs:
             case model.Store():
                 return _of_expressions((step.target, step.value))
             case If(body_cost=body):
-                is_straight = body.is_straight and body.size <= LARGEST_PREDICATED
+                is_straight = body.is_straight and body.size <= thresholds.LARGEST_PREDICATED
                 condition = _of_expressions([step.condition])
                 return total((condition, body._replace(is_straight=is_straight)))
             case Routine():
@@ -98,7 +100,7 @@ def _of_expressions(exprs: Iterable[model.Expr]) -> Cost:
             fits_lanes &= expr.name not in _LIBRARY_CALLS
         elif isinstance(expr, model.Ref):
             may_alarm |= bool(operands)
-            is_straight &= expr.type.size <= FEW_VALUES
+            is_straight &= expr.type.size <= thresholds.FEW_VALUES
     return Cost(
         size, relay_size, is_straight and fits_lanes and not may_alarm, fits_lanes, may_alarm
     )

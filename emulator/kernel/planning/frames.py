@@ -174,17 +174,15 @@ class FrameBuilder:
                 )
         for call in circuit.lowered.circuit.calls:
             if call.name not in frame.members:
-                inner = self._frame_for([call], once, frame.in_lanes, own_code=frame.in_lanes)
+                inner = self._frame_for([call], once, in_lanes=False)
                 frame.place(call.name, Member(inner, Use.MEMORY, (), kept or call.retain), 8)
 
-    def _frame_for(
-        self, calls: Sequence[model.Call], once: set[str], in_lanes: bool, own_code: bool = True
-    ) -> Frame:
+    def _frame_for(self, calls: Sequence[model.Call], once: set[str], in_lanes: bool) -> Frame:
         """A timer is cheaper if it runs in every scan, and if its calls agree on its preset."""
         name = calls[0].block
         block, every_scan = self._plan.blocks[name], all(call.name in once for call in calls)
         literals = {}
-        if every_scan and (own_code or self._plan.costs.is_inlined(name)):
+        if every_scan and (in_lanes or self._plan.costs.is_inlined(name)):
             literals = _common_literals(calls, block)
         key = name, every_scan, in_lanes, *((pin, value.value) for pin, value in literals.items())
         if key not in self._frames:

@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, assert_never
 
+from emulator.kernel.planning import thresholds
 from emulator.kernel.planning.costs import Costs
 from emulator.kernel.planning.steps import ENABLE, If, Routine, RunLanes, Section, Step, Steps
 from ladder import model
@@ -17,8 +18,6 @@ from ladder.lowering import ir
 from ladder.model.expressions import children, enclosing, refs, walk, word_of
 from ladder.model.plant import Rung
 from ladder.model.types import Type
-
-FEWEST_LANES = 12
 
 
 @dataclass
@@ -120,7 +119,7 @@ class LaneGrouping:
     def regroup(self, sections: list[Section]) -> list[Section]:
         blocks = Counter(call.block for call in _calls(sections))
         for block, count in blocks.items():
-            if count >= FEWEST_LANES and self._costs.fits_lanes(block):
+            if count >= thresholds.FEWEST_LANES and self._costs.fits_lanes(block):
                 sections = self._regroup_block(sections, block)
         return sections
 
@@ -129,7 +128,12 @@ class LaneGrouping:
         while True:
             parts = (part for section in sections for part in self._cut(section, chosen))
             ordered, groups = self._order(parts)
-            lonely = {call.name for group in groups if len(group) < FEWEST_LANES for call in group}
+            lonely = {
+                call.name
+                for group in groups
+                if len(group) < thresholds.FEWEST_LANES
+                for call in group
+            }
             if not lonely:
                 self.groups += groups
                 return ordered

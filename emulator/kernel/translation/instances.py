@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import assert_never
 
+from emulator.kernel.planning import thresholds
 from emulator.kernel.planning.control_flow import PlannedCircuit
-from emulator.kernel.planning.costs import LARGEST_PREDICATED
 from emulator.kernel.planning.frames import Frame, Member, Use, size_of
 from emulator.kernel.planning.places import Place
 from emulator.kernel.planning.relay_runs import relay_runs
@@ -21,13 +21,9 @@ from ladder.lowering import ir
 from ladder.lowering.boxes import BoxLogic, TimerLogic, box_logic
 from ladder.lowering.netlist import AGE
 from ladder.lowering.scan_builder import ExpressionTranslator
-from ladder.model.expressions import enclosing, refs, scalar_type
+from ladder.model.expressions import scalar_type
 from ladder.model.plant import Alarm, Rung
 from ladder.model.types import Array, Type
-
-# Less logic than this runs whatever its condition, which is quicker than a mispredicted branch.
-BRANCH_FROM = 12
-PROCEDURE_NODES = 1500  # LLVM's compile time grows faster than a function's length
 
 
 @dataclass
@@ -38,10 +34,9 @@ class Instance(ExpressionTranslator):
     circuit: PlannedCircuit
     frame: Place
     started: Place
+    blocks: dict[tuple[object, ...], Summary]  # the procedures of all blocks so far
     in_outs: Mapping[str, Place] = field(default_factory=dict)
     prefix: str = ""
-    # The procedures that have several callers: those of all blocks, and of its own subroutines.
-    blocks: dict[tuple[object, ...], Summary] = field(default_factory=dict)
     subroutines: dict[Routine, Summary] = field(default_factory=dict)
     temporaries: dict[str, int] = field(default_factory=dict)
     rung: Rung | None = None
@@ -148,7 +143,7 @@ class Instance(ExpressionTranslator):
     def _if(self, step: If) -> None:
         net, cost = self.net, step.body_cost
         condition = self.value(step.condition)
-        branches = net.can_branch and (cost.size >= BRANCH_FROM or not cost.is_straight)
+        branches = net.can_branch and (cost.size >= thresholds.BRANCH_FROM or not cost.is_straight)
         if condition != net.false:
             with net.branch(condition) if branches else net.only_if(condition):
                 self.run(step.body, is_conditional=True)
@@ -156,7 +151,7 @@ class Instance(ExpressionTranslator):
     def _routine(self, routine: Routine, is_conditional: bool) -> None:
         if not self.net.can_branch:
             self._sections(routine.sections)
-        elif (routine.is_shared or is_conditional) and routine.cost.size > LARGEST_PREDICATED:
+        elif (routine.is_shared or is_conditional) and routine.cost.size > thresholds.SMALL_ROUTINE:
             if routine not in self.subroutines:
                 (inner := self._in_new_procedure())._in_parts(routine)
                 self.subroutines[routine] = inner.net.finish("routine")
@@ -178,7 +173,7 @@ class Instance(ExpressionTranslator):
                 self._call_own(inner.net.finish("rungs"))
 
     def _while_there_is_room(self, pending: deque[Section]) -> None:
-        while pending and len(self.net.nodes) < PROCEDURE_NODES:
+        while pending and len(self.net.nodes) < thresholds.PROCEDURE_NODES:
             self._sections([pending.popleft()])
 
     def _sections(self, sections: Iterable[Section]) -> None:
@@ -215,17 +210,22 @@ class Instance(ExpressionTranslator):
                 net.reset(place)
 
     def _call(self, step: ir.RunBlock) -> None:
-        """An in-out is passed by its address wherever that does the same as copying it."""
-        net, call = self.net, step.call
-        frame, plan = self.frame.named(call.name), net.program.layout.plan
-        copied = {pin: tag for pin, tag in call.in_outs.items() if self._needs_copy(call, pin)}
-        in_outs = {
-            pin: self._buffer(frame, pin, tag) if pin in copied else self._operand(tag).place
+        """In-outs never overlap, so passing their addresses does the same as copying them.
+
+        Only a tag that may be forced needs a copy, in which the block sees its own writes.
+        """
+        net, call, program = self.net, step.call, self.net.program
+        frame, plan = self.frame.named(call.name), program.layout.plan
+        in_outs = {pin: self._operand(tag).place for pin, tag in call.in_outs.items()}
+        copied = {
+            pin: tag
             for pin, tag in call.in_outs.items()
+            if program.forced and in_outs[pin].is_forceable
         }
-        inner = Instance(
-            net, plan.blocks[call.block], frame, self.started, in_outs, "", self.blocks
-        )
+        for pin, tag in copied.items():
+            offset = program.allocate(size_of(tag.type))
+            in_outs[pin] = Place(tag.type, Member(tag.type, Use.IN_OUT), STATE, offset)
+        inner = Instance(net, plan.blocks[call.block], frame, self.started, self.blocks, in_outs)
         for pin, value in {**step.inputs, **copied}.items():
             inner._store(model.Ref(pin, value.type), value, self)
         if net.can_branch and not plan.costs.is_inlined(call.block):
@@ -235,22 +235,6 @@ class Instance(ExpressionTranslator):
             inner.run_body()
         for pin, tag in copied.items():
             self._store(tag, model.Ref(pin, tag.type), inner)
-
-    def _needs_copy(self, call: model.Call, pin: str) -> bool:
-        tag = call.in_outs[pin]
-        if self.net.lanes or tag.name == call.name or not (name := tag.fixed_name):
-            return True
-        place = self._operand(tag).place
-        others = (ref for key, other in call.in_outs.items() if key != pin for ref in refs(other))
-        parts = [ref.fixed_part for ref in others]
-        overlaps = any(part in enclosing(name) or name in enclosing(part) for part in parts)
-        return overlaps or place.lanes > 1 or bool(place.is_forceable and self.net.program.forced)
-
-    def _buffer(self, frame: Place, pin: str, tag: model.Ref) -> Place:
-        if self.net.lanes:
-            return frame.named(pin)
-        offset = self.net.program.allocate(size_of(tag.type))
-        return Place(tag.type, Member(tag.type, Use.IN_OUT), STATE, offset)
 
     def _shared_procedure(self) -> Summary:
         """The code for every instance with this frame."""
@@ -275,6 +259,6 @@ class Instance(ExpressionTranslator):
             frame = first._replace(base=INSTANCE, offset=0, lane=None)
             circuit = net.program.layout.plan.blocks[calls[0].block]
             with builder.only_if(builder.load(Operand(frame.named(ENABLE)))):
-                Instance(builder, circuit, frame, self.started).run_body()
+                Instance(builder, circuit, frame, self.started, self.blocks).run_body()
             self.blocks[key] = builder.finish("lanes")
         net.call(self.blocks[key], [Address(STATE), Address(first.base, first.offset)])

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from emulator.kernel import program
-from emulator.kernel.planning.costs import FEW_VALUES
+from emulator.kernel.planning import thresholds
 from emulator.kernel.planning.frames import CLOCK, Use, size_of
 from emulator.kernel.planning.places import Place
 from emulator.kernel.program import Address, Effect, Procedure
@@ -13,8 +13,6 @@ from emulator.kernel.translation.program_builder import ProgramBuilder, Span, Su
 from ladder.lowering.netlist import AGE, Age, Cell, Node
 from ladder.lowering.scan_builder import ScanBuilder
 from ladder.model.types import Array, Structure, Type, Value
-
-WATCHED_BYTES = 1024  # fast-forward compares an array up to this size, instead of using a flag
 
 
 class Subscript(NamedTuple):
@@ -110,7 +108,7 @@ class ProcedureBuilder(ScanBuilder):
     def copy(self, to: Operand, source: Operand) -> None:
         """Any value, also a whole array or structure."""
         type = to.place.type
-        is_large = isinstance(type, Array | Structure) and type.size > FEW_VALUES
+        is_large = isinstance(type, Array | Structure) and type.size > thresholds.FEW_VALUES
         if not (is_large and self.can_branch and to.place.lanes == source.place.lanes == 1):
             values = [self.load(leaf) for leaf in source.leaves()]
             for leaf, value in zip(to.leaves(), values, strict=True):
@@ -127,7 +125,7 @@ class ProcedureBuilder(ScanBuilder):
 
     def reset(self, place: Place) -> None:
         """Give a member of an instance its initial value."""
-        if isinstance(place.type, Array | Structure) and place.type.size > FEW_VALUES:
+        if isinstance(place.type, Array | Structure) and place.type.size > thresholds.FEW_VALUES:
             initial = place._replace(offset=place.offset + self.program.initial_values())
             self.copy(Operand(place), Operand(initial))
             return
@@ -198,7 +196,7 @@ class ProcedureBuilder(ScanBuilder):
 
     def _watch(self, place: Place) -> bool:
         """Have fast-forward compare it, unless it is too large. An in-out's copy is no state."""
-        is_compared = place.lanes > 1 or place.span <= WATCHED_BYTES
+        is_compared = place.lanes > 1 or place.span <= thresholds.COMPARED_BYTES
         self._writes.add(Span(place.base, place.offset, place.span, is_compared))
         return is_compared or place.member.use is Use.IN_OUT
 

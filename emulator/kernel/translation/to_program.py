@@ -26,7 +26,7 @@ def translate(layout: MemoryLayout, forceable: bool = False) -> Translation:
     blocks: dict[tuple[object, ...], Summary] = {}
     for circuit, flag in zip(plan.top_level, started, strict=True):
         prefix = FIELD if circuit is plan.field else ""
-        Instance(net, circuit, top, flag, {}, prefix, blocks).run_body()
+        Instance(net, circuit, top, flag, blocks, prefix=prefix).run_body()
     for flag in started:
         net.store(Operand(flag), net.true)
     if program.uses_clock:
