@@ -10,15 +10,14 @@ from emulator.kernel.compiled_loops import ENTRY, loop_ir
 from emulator.kernel.program import Program
 
 _HEADER = struct.Struct("<Qd")  # the bytes of memory that the code uses, and the seconds to compile
-INLINED_NODES = 1500  # a larger scan gains nothing from being copied into the loop
 
 # This replaces the loop's own `call_scan`, which calls through a pointer.
 _CALL_SCAN = """
-define void @call_scan(i64 %code, i64 %address) alwaysinline {{
+define void @call_scan(i64 %code, i64 %address) alwaysinline {
   %state = inttoptr i64 %address to ptr
-  call void @scan(ptr %state) {inlining}
+  call void @scan(ptr %state) alwaysinline
   ret void
-}}
+}
 """
 
 
@@ -42,8 +41,7 @@ def quick_code(source: ScanIr, target: jit.Target) -> bytes:
 def tuned_code(program: Program, target: jit.Target) -> bytes:
     loop, started = loop_ir(target, "inner_loop"), perf_counter()
     source = scan_ir(program, target, tuned=True)
-    inlining = "alwaysinline" if len(program.procedures[-1].live) <= INLINED_NODES else "noinline"
-    module = jit.Module(source.text + _CALL_SCAN.format(inlining=inlining), target)
+    module = jit.Module(source.text + _CALL_SCAN, target)
     module.link(loop)
     module.export_only("scan", ENTRY)
     module.optimise()

@@ -92,8 +92,7 @@ class Evaluator:
                 arg = self.getter(expr.arg)
                 return lambda: arithmetic.convert(arg(), type)
             case model.Edge():
-                arg, fired = self.getter(expr.arg), self.edge(expr.rising)
-                return lambda: fired(arg())
+                return self._edge(expr)
             case model.Prev():
                 return self._prev(expr)
             case model.Held():
@@ -129,6 +128,18 @@ class Evaluator:
             left, right = args
             return lambda: apply(left(), right())
         return lambda: apply(*[arg() for arg in args])
+
+    def _edge(self, edge: model.Edge) -> Getter:
+        """Its operand counts also without power, so an error in it always raises its alarm."""
+        memory, arg, fired = self.memory, self.getter(edge.arg), self.edge(edge.rising)
+
+        def update() -> bool:
+            powered, memory.powered = memory.powered, True
+            value = arg()
+            memory.powered = powered
+            return fired(value)
+
+        return update
 
     def _prev(self, prev: model.Prev) -> Getter:
         values, arg = self.memory.values, self.getter(prev.arg)

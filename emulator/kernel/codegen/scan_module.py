@@ -8,6 +8,7 @@ from emulator.kernel.codegen.relay_scalar import RelayIr, ScalarScan, scalar_cyc
 from emulator.kernel.codegen.simd import avx
 from emulator.kernel.jit import Target
 from emulator.kernel.operator_ir import DECLARATIONS
+from emulator.kernel.planning import thresholds
 from emulator.kernel.program import Program
 
 
@@ -31,7 +32,8 @@ def scan_ir(program: Program, target: Target, tuned: bool) -> ScanIr:
             size = max(size, source.state_bytes)
         else:
             writer = ProcedureWriter(procedure, program.scan_time, number)
-            text.append(writer.text("" if procedure is scan else "noinline"))
+            is_inlined = procedure is scan and tuned and program.node_count <= thresholds.LOOP_NODES
+            text.append(writer.text("alwaysinline" if is_inlined else "noinline"))
     text.append(f"""
 define void @scan(ptr %state) nounwind {{
   %gaps = getelementptr i8, ptr %state, i64 {program.gaps}

@@ -12,6 +12,7 @@ SMALL_ROUTINE = 100  # a subroutine up to this size is inlined at each call
 SMALL_BLOCK = 24  # no larger than the code to call it, so always inlined
 INLINED_COPIES = 1200  # the size that further copies of any other block may add up to
 PROCEDURE_NODES = 1500  # LLVM's compile time grows faster than a function's length
+LOOP_NODES = 450  # a larger scan gains nothing from being copied into the loop
 
 FEWEST_LANES = 12  # instances, for vector lanes to pay
 LANE_SIZE, LANE_VALUES = 4000, 256  # the most logic, and the most values, of a block in lanes
