@@ -1,28 +1,44 @@
 """Has numba compile the loops around the scan, and keeps them on disk. That is done only once."""
 
 import ctypes
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 
 from emulator.kernel import cache as disk
 from emulator.kernel import jit
+from emulator.kernel.deferred_code import DeferredCode
 from emulator.kernel.loop_context import LoopContext
 
 ENTRY = "run_loop"
 # ctypes lets go of the GIL for the call.
-_SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.POINTER(LoopContext))
+_SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.POINTER(LoopContext), ctypes.c_void_p)
+_ENTRY_IR = """
+declare void @numba_entry(ptr, ptr)
+define void @run_loop(ptr %ctx, ptr {promise} %state) {{
+  call void @numba_entry(ptr %ctx, ptr %state) alwaysinline
+  ret void
+}}
+"""
 
 
 class CompiledLoop:
-    """The `run` of `scan_loop`, `inner_loop` or `transition_cache`."""
+    """The loaded `run` of `scan_loop`, `inner_loop` or `transition_cache`."""
 
-    def __init__(self, target: jit.Target, module: str) -> None:
-        self._library = jit.Library(loop_code(target, module))
+    def __init__(self, code: bytes) -> None:
+        self._library = jit.Library(code)
         self.address = self._library.address(ENTRY)
         self.run = _SIGNATURE(self.address)
 
 
-loop_for = cache(CompiledLoop)
+@cache
+def deferred_loop(target: jit.Target, name: str) -> DeferredCode[CompiledLoop]:
+    key, compile = partial(disk.key_for, target, name), partial(loop_code, target, name)
+    return DeferredCode(key, compile, CompiledLoop, patience=-1)
+
+
+@cache
+def loop_for(target: jit.Target, name: str) -> CompiledLoop:
+    return deferred_loop(target, name).now()
 
 
 def is_at_hand(target: jit.Target) -> bool:
@@ -30,27 +46,30 @@ def is_at_hand(target: jit.Target) -> bool:
     return loop_for.cache_info().currsize > 0 or bool(disk.load(disk.key_for(target, "scan_loop")))
 
 
+def loop_code(target: jit.Target, name: str) -> bytes:
+    module = loop_module(target, name)
+    module.export_only(ENTRY)
+    module.optimise()
+    return module.object_code(2)
+
+
+def loop_module(target: jit.Target, name: str, replacements: str = "") -> jit.Module:
+    """With `replacements`, the loop reaches the state through its second argument alone."""
+    entry = _ENTRY_IR.format(promise="noalias" if replacements else "")
+    module = jit.Module(entry + replacements, target)
+    module.link(_numba_ir(target, name))
+    return module
+
+
 @cache
-def loop_code(target: jit.Target, module: str) -> bytes:
-    def compile() -> bytes:
-        loop = jit.Module(loop_ir(target, module), target)
-        loop.export_only(ENTRY)
-        loop.optimise()
-        return loop.object_code(2)
-
-    return disk.fetch(disk.key_for(target, module), compile)
-
-
-@cache
-def loop_ir(target: jit.Target, module: str) -> str:
+def _numba_ir(target: jit.Target, name: str) -> str:
     """Only a cache miss imports numba. The IR needs nothing from numba's own library."""
 
     def compile() -> bytes:
         from emulator.kernel.numba_intrinsics import compile_entry
 
-        function = compile_entry(import_module(f"{__package__}.{module}").run)
-        return (
-            str(function.inspect_llvm()).replace(f"@{function.native_name}(", f"@{ENTRY}(").encode()
-        )
+        function = compile_entry(import_module(f"{__package__}.{name}").run)
+        text = str(function.inspect_llvm()).replace(f"@{function.native_name}(", "@numba_entry(")
+        return text.replace(" noinline", " alwaysinline").encode()
 
-    return disk.fetch(disk.key_for(target, module, "IR"), compile).decode()
+    return disk.fetch(disk.key_for(target, name, "IR"), compile).decode()

@@ -10,9 +10,11 @@ import numpy as np
 
 from emulator.engine import State, any_changed
 from emulator.kernel.aligned_memory import Bytes, aligned_zeros
-from emulator.kernel.compiled_loops import is_at_hand, loop_for
+from emulator.kernel.codegen.run_module import RunShape
+from emulator.kernel.compiled_loops import deferred_loop, is_at_hand, loop_for
 from emulator.kernel.compiled_plant import CompiledPlant, compile_plant
 from emulator.kernel.loop_context import (
+    LINKED_SIGNALS,
     CopyTable,
     LoopContext,
     Table,
@@ -36,6 +38,8 @@ CACHE_MOST_TIMERS = 63  # each timer takes one bit of a signed 64-bit word
 CACHE_MOST_BYTES = 4096  # of state, all of which a miss has to hash
 # Until numba has compiled the loop, Python calls the scans itself, up to about so many values.
 VALUES_WITHOUT_LOOP = 300_000
+LINK_FROM_SCANS = 1000
+LINKED_SPANS = 5000  # in a row of inputs. More would take long to compile.
 STEPS_PER_LOOK = 1024  # how often single steps look for optimised code
 
 
@@ -70,6 +74,7 @@ class KernelEngine(SteppingEngine):
         self._scan: CompiledScan | None = None
         self._flagged: frozenset[str] = frozenset()
         self._copies: Bytes | None = None  # of the state, which the loop compares it with
+        self._stand_in = 0  # the address of a function to call instead of the scan
         self._uses_ports = False
         self._ports: Table | None = None
 
@@ -143,7 +148,7 @@ class KernelEngine(SteppingEngine):
         recorded, stops = (self._columns(tuple(names)) for names in (record, stop_on))
         if scans <= 0:
             return np.empty(0, recorded.row)
-        replayed = self._set_inputs(inputs, end)  # noqa: F841 (the context points into it)
+        _rows, spans = self._set_inputs(inputs, end)  # the context points into both
         self._prepare_loop()
         ctx.scan, ctx.skip, ctx.must_record, ctx.must_mark = self.scans, self.skip, bool(record), 1
         ctx.record_mask, ctx.record_blocks, ctx.record_block_count = recorded.watch.fields
@@ -153,10 +158,15 @@ class KernelEngine(SteppingEngine):
         ctx.out, ctx.out_end, ctx.out_bytes = 0, 0, recorded.row.itemsize
         buffers: list[Bytes] = []
         cache = None if recorded.has_ages or stops.has_ages else self._transition_cache()
+        shape = self._shape(spans, recorded, stops) if scans >= LINK_FROM_SCANS else None
+        if self.compiled and not self.skip:
+            self._look_for_linked_loop(shape, None)
         while self.scans < end:
             if record and ctx.out == ctx.out_end:
                 buffers.append(self._trace_buffer(min(FIRST_ROWS * 8 ** len(buffers), scans)))
-            self._run_slice(end, cache)
+            seconds = self._run_slice(end, cache)
+            self._look_for_tuned_code(seconds)
+            self._look_for_linked_loop(shape, seconds)
             if ctx.stopped:
                 if at_start is None or any_changed(at_start, [*map(self.read, stop_on)]):
                     break
@@ -171,10 +181,8 @@ class KernelEngine(SteppingEngine):
         """Compile or load the machine code now. Otherwise the first run does it."""
         if self._scan is not None and self.forced == self._flagged:
             return
-        is_written = self._unforced.writes
-        written = [
-            self._slots[name] for name in self.forced if is_written(self._slots[name].offset)
-        ]
+        slots = [self._slots[name] for name in self.forced]
+        written = [slot for slot in slots if self._unforced.written[slot.offset]]
         program = compile_plant(self.plant, bool(written), self._lowering)
         if self._scan is None or program is not self._program:
             self._switch_to(program, keep=self._layout.size)
@@ -197,13 +205,12 @@ class KernelEngine(SteppingEngine):
         """Temporarily call that function for every scan, with no skipping. For timing scans."""
         settings = self.skip, self.compiled
         self.skip, self.compiled = False, self.code.tuned
-        self._prepare_loop()
-        self._point_at(address, None)
+        self._stand_in = address
         try:
             yield
         finally:
             self.skip, self.compiled = settings
-            self._point_at(self.code.address, self.code.inner_loop)
+            self._stand_in = 0
 
     def _is_too_short_for_numba(
         self, scans: int, inputs: Rows | None, *watched: Sequence[str]
@@ -217,8 +224,9 @@ class KernelEngine(SteppingEngine):
 
     def _prepare_loop(self) -> None:
         ctx, code = self._ctx, self.code
+        ctx.code = self._stand_in or code.address
+        ctx.inner_loop = loop_for(self._program.target, "inner_loop").address
         if self._copies is None:
-            self._point_at(code.address, code.inner_loop)
             self._program.idle_watch.fill(ctx)
             self._copies = aligned_zeros(4, self._program.program.size)
             addresses = (copy.ctypes.data for copy in self._copies)
@@ -227,33 +235,48 @@ class KernelEngine(SteppingEngine):
             self._ports = port_table(self._layout, self.forced)
         ctx.ports, ctx.port_count = self._ports.fields if self._ports else (0, 0)
 
-    def _point_at(self, scan: int, inner_loop: int | None) -> None:
-        self._ctx.code = scan
-        self._ctx.inner_loop = inner_loop or loop_for(self._program.target, "inner_loop").address
-
-    def _run_slice(self, end: int, cache: TransitionCache | None) -> None:
+    def _run_slice(self, end: int, cache: TransitionCache | None) -> float:
+        """Returns the seconds that it took."""
         ctx, program = self._ctx, self._program
         ctx.end, ctx.stopped = end, 0
-        ctx.budget = budget = 1 + NODES_PER_SLICE // (program.work + 100)
-        cached = cache is not None and cache.helps and self.code.tuned
-        loop = loop_for(program.target, "transition_cache" if cached else "scan_loop")
+        ctx.budget = budget = 1 + NODES_PER_SLICE // (program.most_work + 100)
+        cached = None
+        if cache and cache.helps and self.code.tuned:
+            code = deferred_loop(program.target, "transition_cache")
+            cached = code.now() if self.compiled else code.if_ready()
         started = perf_counter()
         try:
-            loop.run(ctx)
+            (cached or loop_for(program.target, "scan_loop")).run(ctx, None)
         finally:  # a Ctrl-C is raised as the call returns
             self.scans = ctx.scan
         self.scans_worked += budget - ctx.budget
         if cache and cached:
             cache.steps += budget - ctx.budget
-        self._look_for_tuned_code(perf_counter() - started)
+        return perf_counter() - started
 
-    def _look_for_tuned_code(self, seconds_scanning: float) -> None:
+    def _look_for_tuned_code(self, seconds_without: float) -> None:
         program = self._program
-        if self.compiled is None and self._scan and not self._scan.tuned:
-            program.seconds_scanning += seconds_scanning
-            if program.scan().tuned:
-                self._switch_to(program, keep=program.program.size)
-                self._point_at(self._scan.address, self._scan.inner_loop)
+        is_waiting = self.compiled is None and self._scan and not self._scan.tuned
+        if is_waiting and (tuned := program.tuned.if_ready(seconds_without)):
+            self._switch_to(program, keep=program.program.size)
+            self._ctx.code = tuned.address
+
+    def _look_for_linked_loop(self, shape: RunShape | None, seconds_without: float | None) -> None:
+        """With None, wait for it."""
+        if shape and self.code.tuned:
+            code = self._program.linked_loop(shape)
+            if loop := code.now() if seconds_without is None else code.if_ready(seconds_without):
+                self._ctx.inner_loop = loop.address
+
+    def _shape(
+        self, inputs: CopyTable | None, recorded: WatchedSignals, stops: WatchedSignals
+    ) -> RunShape | None:
+        """None if this run has to work from tables."""
+        spans = inputs.to_state if inputs else ()
+        fits = len(recorded.values) + len(stops.values) <= LINKED_SIGNALS
+        if self._uses_ports or self._stand_in or not fits or len(spans) > LINKED_SPANS:
+            return None
+        return RunShape(spans, recorded.values, stops.values)
 
     def _transition_cache(self) -> TransitionCache | None:
         """A cache pays off in a long run with many inputs, which revisits the same states."""
@@ -294,12 +317,12 @@ class KernelEngine(SteppingEngine):
             found = known[names] = WatchedSignals(self._layout, row_type(self.plant, names))
         return found
 
-    def _set_inputs(self, inputs: Rows | None, end: int) -> object:
+    def _set_inputs(self, inputs: Rows | None, end: int) -> tuple[Rows | None, CopyTable | None]:
         """Point the loop at this run's rows. The caller must keep the result alive meanwhile."""
         ctx = self._ctx
         ctx.row = ctx.rows_end = 0
         if inputs is None:
-            return None
+            return None, None
         given = self._columns(columns(inputs))
         row, spans = given.row, given.copies
         self._uses_ports |= given.has_ports

@@ -1,7 +1,7 @@
 """Runs scans back to back, and feeds in their inputs.
 
-Optimised code has this loop linked in, so that a small scan is inlined and its state stays in
-registers.
+As it stands, the loop works from the tables in `ctx` and calls the scan through a pointer. For a
+long run it is linked with code for that run's own signals: see `codegen.run_module`.
 """
 
 from typing import Any
@@ -9,45 +9,53 @@ from typing import Any
 from emulator.kernel.loop_context import NEVER, PORT_WORDS
 from emulator.kernel.numba_intrinsics import (
     block_differs,
-    call_scan,
+    call,
     copy,
     get8,
     get64,
     helper,
     int64s,
     put8,
+    replaceable,
 )
 
 SHORTEST_WAIT = 3  # scans from one row of inputs to the next, for fast-forward to be worth a try
 
+is_linked = replaceable("is_linked")
+linked_copy_row = replaceable("copy_row")
+linked_scan = replaceable("call_scan")
+linked_differs = replaceable("differs")
 
-def run(ctx: Any) -> None:
+
+def run(ctx: Any, state: Any) -> None:
     """Scan until `ctx.until`, a change to record or to stop on, or a row that begins a wait."""
-    code, state, scan, until = ctx.code, ctx.state, ctx.scan, ctx.until
+    code, scan, until, skip = ctx.code, ctx.scan, ctx.until, ctx.skip
     row, rows_end, row_bytes = ctx.row, ctx.rows_end, ctx.row_bytes
-    spans, span_count = ctx.in_spans, ctx.in_span_count
-    is_watched = ctx.port_count + ctx.record_block_count + ctx.stop_block_count != 0
+    last_recorded, at_start = ctx.last_recorded, ctx.at_start
     due = get64(row) if row < rows_end else NEVER
     while scan < until:
-        while due <= scan:
+        if due <= scan:
             following = get64(row + row_bytes) if row + row_bytes < rows_end else NEVER
-            if following - scan >= SHORTEST_WAIT and ctx.skip:
-                ctx.scan, ctx.row = scan, row
-                return
-            copy_spans(state, row, spans, span_count)
+            if skip and following - scan >= SHORTEST_WAIT:
+                break
+            if is_linked(state, 0, 0):
+                linked_copy_row(state, row, 0)
+            else:
+                copy_spans(ctx.state, row, ctx.in_spans, ctx.in_span_count)
             row, due = row + row_bytes, following
-        free = (due if due < until else until) - scan
-        if free > 1 and not is_watched:
-            for _ in range(free):
-                call_scan(code, state)
-            scan += free
-            continue
-        if is_watched:
-            write_ports(ctx)
-        call_scan(code, state)
-        scan += 1
-        if is_watched and (has_news(ctx) or must_stop(ctx)):
-            break
+        pause = due if due < until else until
+        while scan < pause:
+            scan += 1
+            if is_linked(state, 0, 0):
+                linked_scan(state, code, 0)
+                has_changed = linked_differs(state, last_recorded, at_start) != 0
+            else:
+                write_ports(ctx)
+                call(code, ctx.state)
+                has_changed = has_news(ctx) or must_stop(ctx)
+            if has_changed:
+                until = scan
+                break
     ctx.scan, ctx.row = scan, row
 
 

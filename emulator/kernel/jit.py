@@ -72,7 +72,7 @@ class Module:
 
     def optimise(self) -> None:
         options = llvm.create_pipeline_tuning_options(2)
-        options.slp_vectorization = True
+        options.slp_vectorization = False  # it makes relay logic slower
         passes = llvm.create_pass_builder(self._target.machine(2), options)
         passes.getModulePassManager().run(self.ir, passes)
 

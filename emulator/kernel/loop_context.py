@@ -21,6 +21,7 @@ from ladder.model.types import Type
 NEVER = 2**63 - 1
 TABLE_SLOTS = 2**14  # in each of the transition cache's two hash tables
 ENTRY_WORDS = 8
+LINKED_SIGNALS = 64  # more signals than this are quicker to compare in blocks than one by one
 PORT_WORDS = 5  # the offsets of `enable`, `data` and the setting; its size; and its bit's mask
 
 # A table is its address and its number of rows. Where nothing else is said, it holds offsets.
@@ -91,8 +92,8 @@ class CopyTable:
             else:
                 spans.append([in_row, in_state, type.itemsize])
         self.in_state = [(offset, size) for _, offset, size in spans]
-        self.outwards = Table(spans)
-        self.inwards = Table([(in_state, in_row, size) for in_row, in_state, size in spans])
+        self.to_state = tuple((in_state, in_row, size) for in_row, in_state, size in spans)
+        self.outwards, self.inwards = Table(spans), Table(self.to_state)
 
 
 class WatchedSignals:
@@ -112,6 +113,8 @@ class WatchedSignals:
         self._presets = {name: preset for name, preset in presets if preset is not None}
         self.has_ages = bool(self._presets)
         self.exact = not self.has_ages and all(row[name].kind != "f" for name in names)
+        slots = (layout.slots[name] for name in names[: LINKED_SIGNALS + 1])
+        self.values = tuple((offset, format.size) for offset, format, _ in slots)
         self.has_ports = not layout.port_enables.keys().isdisjoint(names)
 
     def finish(self, rows: Rows) -> Rows:

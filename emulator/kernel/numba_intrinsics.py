@@ -28,9 +28,10 @@ def helper(function: _Function) -> _Function:
     return cast(_Function, compiler(function))
 
 
-def compile_entry(function: Callable[[Any], None]) -> Any:
-    """Compile a C function that takes the address of a LoopContext."""
-    return numba.cfunc(numba.void(numba.from_dtype(np.dtype(LoopContext))), **_OPTIONS)(function)
+def compile_entry(function: Callable[[Any, Any], None]) -> Any:
+    """Compile a C function that takes the addresses of a LoopContext and of the state."""
+    signature = numba.void(numba.from_dtype(np.dtype(LoopContext)), types.voidptr)
+    return numba.cfunc(signature, **_OPTIONS)(function)
 
 
 def _instruction(result: Any, arity: int) -> Callable[[Callable[..., Any]], Any]:
@@ -113,27 +114,35 @@ def block_differs(builder: Any, a: Any, b: Any, mask: Any) -> Any:
 
 
 @_instruction(types.void, 2)
-def call_scan(builder: Any, code: Any, state: Any) -> None:
-    """The function is weak, so that linking can replace it by a direct call of one plant's scan."""
-    function = builder.module.globals.get("call_scan")
-    if function is None:
-        function = ir.Function(builder.module, ir.FunctionType(_VOID, [_WORD, _WORD]), "call_scan")
-        function.linkage = "weak"
-        body = ir.IRBuilder(function.append_basic_block())
-        _call(body, *function.args)
-        body.ret_void()
-    builder.call(function, [code, state])
+def call(builder: Any, code: Any, argument: Any) -> None:
+    _call(builder, code, argument)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def call_loop(typing_context: Any, code: Any, ctx: Any) -> Any:
+def call_loop(typing_context: Any, code: Any, ctx: Any, state: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         _call(builder, *args)
         return context.get_dummy_value()
 
-    return types.void(types.int64, ctx), lower
+    return types.void(types.int64, ctx, types.int64), lower
 
 
-def _call(builder: Any, code: Any, argument: Any) -> None:
-    function = ir.FunctionType(_VOID, [argument.type])
-    builder.call(builder.inttoptr(code, function.as_pointer()), [argument])
+def _call(builder: Any, code: Any, *arguments: Any) -> None:
+    function = ir.FunctionType(_VOID, [argument.type for argument in arguments])
+    builder.call(builder.inttoptr(code, function.as_pointer()), arguments)
+
+
+def replaceable(name: str) -> Any:
+    """A function of a pointer and two numbers. It returns 0, unless linking replaces it."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        function = builder.module.globals.get(name)
+        if function is None:
+            type = ir.FunctionType(_WORD, [arg.type for arg in args])
+            function = ir.Function(builder.module, type, name)
+            function.linkage = "weak"
+            ir.IRBuilder(function.append_basic_block()).ret(_WORD(0))
+        return builder.call(function, args)
+
+    typed = types.int64(types.voidptr, types.int64, types.int64), lower
+    return intrinsic(lambda context, pointer, a, b: typed)

@@ -108,6 +108,10 @@ class IrBuilder:
             case "gap":
                 wides = [self.convert(arg, types[0], Type.LINT) for arg in args]
                 return self.emit(f"sub i64 {', '.join(wides)}") if len(args) == 2 else wides[0]
+            case "with_bits":
+                t, on = ir_type(types[0]), self.emit(f"sext i1 {args[1]} to {ir_type(types[0])}")
+                rest = self.emit(f"and {t} {a}, {~int(node.value) % (1 << types[0].bits)}")
+                return self.emit(f"or {t} {rest}, {self.emit(f'and {t} {on}, {node.value}')}")
             case "differs":
                 old, bits = ir_type(types[0]), f"i{types[0].bits}"
                 a, b = (self.emit(f"bitcast {old} {arg} to {bits}") for arg in args)

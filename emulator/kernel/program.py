@@ -6,6 +6,7 @@ These nodes are the kernel's own:
 
     since     (start, now): the difference of two readings of the clock as a TIME, saturating
     advance   (now): the clock one scan later
+    with_bits (word, on): the word with each bit in the mask `value` replaced
     differs   (a, b): whether they differ in any bit
     gap       (a, b): a - b, or just (a), as a LINT. It is stored for `idle_skip_analysis`.
 """

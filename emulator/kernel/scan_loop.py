@@ -24,7 +24,7 @@ EAGER_CHECKS = 16  # after this many failed checks for a steady state, check les
 LONGEST_PAUSE = 4096
 
 
-def run(ctx: Any) -> None:
+def run(ctx: Any, _: Any) -> None:
     """Scan until `ctx.end`, a stop signal, a full trace buffer or the end of the budget."""
     state, steady_scans, misses, next_check = ctx.state, 0, 0, 0
     mark_start(ctx)
@@ -54,7 +54,7 @@ def run(ctx: Any) -> None:
             steady_scans = 0
 
         ctx.until = until
-        call_loop(ctx.inner_loop, ctx)
+        call_loop(ctx.inner_loop, ctx, state)
         ctx.budget -= ctx.scan - scan
 
         recording = ctx.must_record != 0 or has_news(ctx)

@@ -12,7 +12,7 @@ from typing import Any
 from emulator.kernel.inner_loop import copy_spans, differs, write_ports
 from emulator.kernel.loop_context import ENTRY_WORDS, NEVER, TABLE_SLOTS
 from emulator.kernel.numba_intrinsics import (
-    call_scan,
+    call,
     copy,
     get64,
     helper,
@@ -27,7 +27,7 @@ FROM, DUE, ROW, TO, RUNNING, RECORDS, STOPS = range(7)
 _MULTIPLIER = 0x2545F4914F6CDD1D
 
 
-def run(ctx: Any) -> None:
+def run(ctx: Any, _: Any) -> None:
     """As `scan_loop.run`. It also ends when there is no room for another state."""
     scan, row, due_at, limits = ctx.scan, ctx.row, int64s(ctx.due_at), int64s(ctx.limits)
     mark_start(ctx)
@@ -98,7 +98,7 @@ def _run_scan(ctx: Any, entry: Any) -> None:
     if entry[ROW]:
         copy_spans(state, entry[ROW], ctx.in_spans, ctx.in_span_count)
     write_ports(ctx)
-    call_scan(ctx.code, state)
+    call(ctx.code, state)
     ctx.misses += 1
     entry[RUNNING] = _take_ages(ctx)
     entry[TO] = _intern(ctx)

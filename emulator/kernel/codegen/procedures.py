@@ -12,6 +12,7 @@ from emulator.kernel.planning.frames import LANE_MULTIPLE
 from emulator.kernel.program import GAPS, Address, Procedure
 from ladder.model.types import Type
 
+_LOGIC = {"and": "and", "or": "or", "xor": "xor", "not": "xor"}
 _LANES_INDEPENDENT = ", !llvm.access.group !0"
 _LOOP_METADATA = f"""
 !0 = distinct !{{}}
@@ -80,7 +81,11 @@ def signature(procedure: Procedure) -> str:
 
 
 class ProcedureWriter:
-    """A BOOL is an `i1`, and in memory a byte. `number` sets its loop's metadata apart."""
+    """`number` sets its loop's metadata apart.
+
+    A BOOL from memory stays a byte for as long as it can, since x86 has no instructions for less.
+    In lanes it is an `i1`, which becomes a mask.
+    """
 
     def __init__(self, procedure: Procedure, scan_time: int, number: int) -> None:
         self._procedure = procedure
@@ -88,6 +93,7 @@ class ProcedureWriter:
         self._loop = f"!{10 + number}"
         self._code = IrBuilder()
         self._values: dict[int, str] = {}
+        self._bytes: set[int] = set()  # the BOOL nodes whose value is an `i8`
         self._labels: list[str] = []  # where each open branch ends
         self._access = _LANES_INDEPENDENT if procedure.lanes else ""
         # What all the lanes share is loaded before the loop, and flags are set after it.
@@ -122,27 +128,53 @@ class ProcedureWriter:
         if node.op == "const":
             self._values[at] = ir_constant(node.value, stored_type(node.type))
             return
-        args = [self._values[arg] for arg in node.args]
-        if node.op == "load" or node.op == "effect":
-            self._effect(at, procedure.effects[at], args)
+        if node.op in _LOGIC and node.type is Type.BOOL and not self._bytes.isdisjoint(node.args):
+            a, b, *_ = *map(self._as_byte, node.args), "1"
+            self._values[at] = self._code.emit(f"{_LOGIC[node.op]} i8 {a}, {b}")
+            self._bytes.add(at)
             return
+        if node.op == "load" or node.op == "effect":
+            self._effect(at, procedure.effects[at])
+            return
+        args = [*map(self._value, node.args)]
         types = [stored_type(procedure.nodes[arg].type) for arg in node.args]
         self._values[at] = value = self._code.evaluate(node, args, types, self._scan_time)
         if node.op == "gap":
             self._store(Address(GAPS, procedure.gap_offsets[at], 8), value, Type.LINT)
 
-    def _effect(self, at: int, effect: program.Effect, args: list[str]) -> None:
+    def _value(self, at: int) -> str:
+        value = self._values[at]
+        return self._code.emit(f"icmp ne i8 {value}, 0") if at in self._bytes else value
+
+    def _as_byte(self, at: int) -> str:
+        """A BOOL as it is stored. Any other value is returned as it is."""
+        value, (op, type, *_) = self._values[at], self._procedure.nodes[at]
+        is_bit = type is Type.BOOL and op != "const" and at not in self._bytes
+        return self._code.emit(f"zext i1 {value} to i8") if is_bit else value
+
+    def _effect(self, at: int, effect: program.Effect) -> None:
         code, nodes = self._code, self._procedure.nodes
+        args = [
+            *map(
+                self._value if isinstance(effect, program.BeginIf) else self._as_byte,
+                nodes[at].args,
+            )
+        ]
         match effect:
             case program.Load():
-                self._values[at] = self._load(effect.address, stored_type(nodes[at].type), *args)
+                value = self._load(effect.address, stored_type(nodes[at].type), *args)
+                if nodes[at].type is Type.BOOL and self._procedure.lanes:
+                    value = code.emit(f"trunc nuw i8 {value} to i1")
+                elif nodes[at].type is Type.BOOL:
+                    self._bytes.add(at)
+                self._values[at] = value
             case program.Store():
                 value, *index = args
                 self._store(
                     effect.address, value, stored_type(nodes[nodes[at].args[0]].type), *index
                 )
             case program.SetFlag():
-                self._or_into(self._flag(effect.address), code.emit(f"zext i1 {args[0]} to i8"))
+                self._or_into(self._flag(effect.address), args[0])
             case program.Copy():
                 self._copy(effect, *args)
             case program.Call():
@@ -177,12 +209,10 @@ class ProcedureWriter:
         if is_shared:
             self._before += code.lines[start:]
             code.lines[start:] = [""] * (len(code.lines) - start)
-        return code.emit(f"trunc nuw i8 {value} to i1") if type is Type.BOOL else value
+        return value
 
     def _store(self, address: Address, value: str, type: Type, index: str = "") -> None:
-        code, stored = self._code, ir_type(type)
-        if type is Type.BOOL:
-            value, stored = code.emit(f"zext i1 {value} to i8"), "i8"
+        code, stored = self._code, "i8" if type is Type.BOOL else ir_type(type)
         pointer = self._pointer(address, index)
         code.lines.append(f"store {stored} {value}, ptr {pointer}, align 1{self._access}")
 

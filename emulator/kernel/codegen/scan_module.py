@@ -8,7 +8,6 @@ from emulator.kernel.codegen.relay_scalar import RelayIr, ScalarScan, scalar_cyc
 from emulator.kernel.codegen.simd import avx
 from emulator.kernel.jit import Target
 from emulator.kernel.operator_ir import DECLARATIONS
-from emulator.kernel.planning import thresholds
 from emulator.kernel.program import Program
 
 
@@ -32,10 +31,9 @@ def scan_ir(program: Program, target: Target, tuned: bool) -> ScanIr:
             size = max(size, source.state_bytes)
         else:
             writer = ProcedureWriter(procedure, program.scan_time, number)
-            is_inlined = procedure is scan and tuned and program.node_count <= thresholds.LOOP_NODES
-            text.append(writer.text("alwaysinline" if is_inlined else "noinline"))
+            text.append(writer.text("alwaysinline" if procedure is scan else "noinline"))
     text.append(f"""
-define void @scan(ptr %state) nounwind {{
+define void @scan(ptr %state) alwaysinline nounwind {{
   %gaps = getelementptr i8, ptr %state, i64 {program.gaps}
   call void @{scan.name}(ptr %state, ptr %gaps)
   ret void

@@ -1,14 +1,15 @@
 """Turns the IR into the kernel's steps, with the subroutines and jumps that lowering wrote out."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import groupby
 from typing import assert_never
 
+from emulator.kernel.planning.conditions import is_rare, with_range_tests
 from emulator.kernel.planning.costs import Costs
 from emulator.kernel.planning.lane_grouping import LaneGrouping, accesses
-from emulator.kernel.planning.steps import If, Routine, Section, Step, total
+from emulator.kernel.planning.steps import If, Routine, Section, Step, Steps, total
 from ladder import model
 from ladder.lowering import ir
 from ladder.lowering.to_ir import lower, lower_properties
@@ -37,16 +38,21 @@ class PlannedCircuit:
         self._owners = {
             id(rung): name for name, body in lowered.subroutines.items() for rung in body
         }
+        self._defined: dict[str, model.Expr] = {}
         self._subroutines: dict[str, Routine] = {}
         self.body = self._routine(lowered.body)
 
     def _steps(self, body: ir.IrBody) -> Iterator[Step]:
-        for statement in body:
+        for statement in _with_joined_ifs(body, self.temporaries):
             match statement:
+                case model.Store(target=model.Ref(name=name)) if name in self.temporaries:
+                    self._defined[name] = statement.value
+                    yield statement
                 case model.Store() | ir.RunBox() | ir.RunBlock() | model.Clear():
                     yield statement
-                case ir.Guarded():
-                    yield self._costs.if_(statement.condition, tuple(self._steps(statement.body)))
+                case ir.Guarded(condition=condition):
+                    rare = is_rare(condition, self._defined)
+                    yield self._costs.if_(condition, tuple(self._steps(statement.body)), rare)
                 case ir.LoweredRung():  # of a subroutine, whose first rung stands for them all
                     name = self._owners[id(statement)]
                     if statement is self.lowered.subroutines[name][0]:
@@ -72,13 +78,13 @@ class PlannedCircuit:
         return self._joined(list(self._with_jumps(sections)), is_shared)
 
     def _joined(self, sections: list[Section], is_shared: bool = False) -> Routine:
-        sections = self._lanes.regroup(sections)
+        sections = self._lanes.regroup(list(with_range_tests(sections, self._costs)))
         return Routine(tuple(sections), total(each.cost for each in sections), is_shared)
 
     def _sections(self, rung: ir.IrStatement) -> list[Section]:
         """A rung that only runs subroutines of its own gives way to their rungs."""
         assert isinstance(rung, ir.LoweredRung)
-        body = tuple(self._steps(rung.body))
+        body = _with_power_inlined(tuple(self._steps(rung.body)), self.temporaries)
         routines = [step for step in body if isinstance(step, Routine) and not step.is_shared]
         if len(routines) == len(body):
             return [section for routine in routines for section in routine.sections]
@@ -106,6 +112,30 @@ class PlannedCircuit:
         inner = self._joined([Section(rung, test.body, test.body_cost) for rung, test in skipped])
         rung, test = skipped[0]
         return self._costs.section(rung, (self._costs.if_(test.condition, (inner,)),))
+
+
+def _with_joined_ifs(body: ir.IrBody, temporaries: Collection[str]) -> list[ir.IrStatement]:
+    """The outputs of a rung each test the same power. One test will do."""
+    joined: list[ir.IrStatement] = []
+    for statement in body:
+        match joined[-1:], statement:
+            case [ir.Guarded(model.Ref(first) as power, earlier)], ir.Guarded(
+                model.Ref(second), later
+            ) if first == second and first in temporaries:
+                joined[-1] = ir.Guarded(power, (*earlier, *later))
+            case _:
+                joined.append(statement)
+    return joined
+
+
+def _with_power_inlined(body: Steps, temporaries: Collection[str]) -> Steps:
+    """A rung that only tests its power once needs no variable for it."""
+    match body:
+        case (model.Store(model.Ref(name), value), If(model.Ref(tested)) as test) if (
+            name == tested and name in temporaries and name not in accesses(test.body).reads
+        ):
+            return (replace(test, condition=value),)
+    return body
 
 
 def _jump_test(section: Section) -> If | None:

@@ -54,8 +54,8 @@ class Costs:
             and self._values[block] <= thresholds.LANE_VALUES
         )
 
-    def if_(self, condition: model.Expr, body: Steps) -> If:
-        return If(condition, body, total(map(self.of, body)))
+    def if_(self, condition: model.Expr, body: Steps, is_rare: bool = False) -> If:
+        return If(condition, body, total(map(self.of, body)), is_rare)
 
     def section(self, rung: Rung | None, body: Steps) -> Section:
         return Section(rung, body, total(map(self.of, body)))
@@ -63,17 +63,17 @@ class Costs:
     def of(self, step: Step) -> Cost:
         match step:
             case model.Store():
-                return _of_expressions((step.target, step.value))
+                return cost_of((step.target, step.value))
             case If(body_cost=body):
                 is_straight = body.is_straight and body.size <= thresholds.LARGEST_PREDICATED
-                condition = _of_expressions([step.condition])
+                condition = cost_of([step.condition])
                 return total((condition, body._replace(is_straight=is_straight)))
             case Routine():
                 return total((step.cost, _CALL)) if step.is_shared else step.cost
             case ir.RunBox():
-                return total((_BOX, _of_expressions((step.power, *step.pins.values()))))
+                return total((_BOX, cost_of((step.power, *step.pins.values()))))
             case ir.RunBlock(call=call):
-                pins = _of_expressions((*step.inputs.values(), *call.in_outs.values()))
+                pins = cost_of((*step.inputs.values(), *call.in_outs.values()))
                 linkage = Cost() if self.is_inlined(call.block) else _CALL
                 return total((pins, linkage, self._blocks[call.block]))
             case model.Clear():
@@ -85,7 +85,7 @@ class Costs:
         assert_never(step)
 
 
-def _of_expressions(exprs: Iterable[model.Expr]) -> Cost:
+def cost_of(exprs: Iterable[model.Expr]) -> Cost:
     size = relay_size = 0
     is_straight = fits_lanes = True
     may_alarm = False

@@ -15,7 +15,7 @@ from emulator.kernel.planning.costs import Costs
 from emulator.kernel.planning.steps import ENABLE, If, Routine, RunLanes, Section, Step, Steps
 from ladder import model
 from ladder.lowering import ir
-from ladder.model.expressions import children, enclosing, refs, walk, word_of
+from ladder.model.expressions import children, enclosing, refs, word_of
 from ladder.model.plant import Rung
 from ladder.model.types import Type
 
@@ -216,8 +216,7 @@ def _calls(sections: Iterable[Section]) -> Iterator[model.Call]:
 
 
 def _call_in(step: Step) -> ir.RunBlock | None:
-    """Not one that waits for a value, like `step = 3`: such calls take turns, and lanes run all."""
-    if isinstance(step, If) and step.body and isinstance(step.body[0], ir.RunBlock):
-        tests = (each for each in walk(step.condition) if isinstance(each, model.Op))
-        return None if any(test.name == "=" for test in tests) else step.body[0]
+    """Not a rare one, like that under `step = 3`: such calls take turns, and lanes run them all."""
+    if isinstance(step, If) and step.body and not step.is_rare:
+        step = step.body[0]
     return step if isinstance(step, ir.RunBlock) else None

@@ -33,6 +33,7 @@ class If:
     condition: model.Expr
     body: Steps
     body_cost: Cost
+    is_rare: bool  # the condition is seldom true, so a branch on it will be predicted well
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -7,6 +7,7 @@ A size of logic counts its operators and operands, as `steps.Cost` does.
 BRANCH_FROM = 12
 # Up to this size, logic under a condition does not end a stretch of relay logic.
 LARGEST_PREDICATED = 100
+FEW_CASES = 6  # rungs that test one number are searched in groups of so many
 
 SMALL_ROUTINE = 100  # a subroutine up to this size is inlined at each call
 SMALL_BLOCK = 24  # no larger than the code to call it, so always inlined

@@ -10,7 +10,7 @@ Each call has gaps of its own. A timer whose ET is never read needs none: only i
 
 from collections.abc import Iterable, Sequence
 
-from emulator.kernel.program import BeginIf, EndIf, Load, Procedure, Store
+from emulator.kernel.program import EndIf, Load, Procedure, Store
 from ladder.lowering.netlist import AGE, Node
 from ladder.model.expressions import COMPARISONS
 from ladder.model.types import Type
@@ -49,18 +49,21 @@ class Linearity:
         self._nodes, self._effects = procedure.nodes, procedure.effects
         self.moving: set[int] = set()
         self.guards: set[int] = set()
-        self._known: set[tuple[int, ...]] = set()  # the gaps since the last branch
+        self._known: set[tuple[int, ...]] = set()  # the gaps that are sure to have been stored
+        self._guarded: list[int] = []  # they count as constant, as far as that is sure
         self._live: list[int] = []
         for at in procedure.live:
             self._live.append(at)
             self._visit(at)
         procedure.live = self._live
+        self.depends_on_time = bool(self.moving or self.guards)
 
     def _visit(self, at: int) -> None:
         op, type, args, _ = node = self._nodes[at]
         effect = self._effects.get(at)
-        if isinstance(effect, BeginIf | EndIf):
+        if isinstance(effect, EndIf):
             self._known.clear()
+            self.moving.update(self._guarded)
         if op == "elapsed" or (isinstance(effect, Load) and effect.is_time):
             self.moving.add(at)
         elif self.moving.isdisjoint(args) or (isinstance(effect, Store) and effect.is_time):
@@ -81,6 +84,8 @@ class Linearity:
         else:  # always safe: its inputs must not change at all
             for arg in sorted(self.moving.intersection(args)):
                 self._gap(arg)
+                self._guarded.append(arg)
+                self.moving.remove(arg)
 
     def _gap(self, *args: int) -> None:
         """With one argument it is a guard."""

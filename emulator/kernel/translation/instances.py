@@ -21,7 +21,6 @@ from ladder.lowering import ir
 from ladder.lowering.boxes import BoxLogic, TimerLogic, box_logic
 from ladder.lowering.netlist import AGE
 from ladder.lowering.scan_builder import ExpressionTranslator
-from ladder.model.expressions import scalar_type
 from ladder.model.plant import Alarm, Rung
 from ladder.model.types import Array, Type
 
@@ -89,8 +88,7 @@ class Instance(ExpressionTranslator):
         net = self.net
         if isinstance(target, model.Bit):
             on, word = source.value(value), self._operand(target.word)
-            type = scalar_type(target.word)
-            net.store(word, net.node("with_bit", type, net.load(word), on, value=target.index))
+            net.store(word, net.with_bits(net.load(word), on, 1 << target.index))
         elif target.name in self.circuit.temporaries:
             self.temporaries[target.name] = source.value(value)
         elif isinstance(target.type, Type):
@@ -143,9 +141,9 @@ class Instance(ExpressionTranslator):
     def _if(self, step: If) -> None:
         net, cost = self.net, step.body_cost
         condition = self.value(step.condition)
-        branches = net.can_branch and (cost.size >= thresholds.BRANCH_FROM or not cost.is_straight)
+        pays = step.is_rare or cost.size >= thresholds.BRANCH_FROM or not cost.is_straight
         if condition != net.false:
-            with net.branch(condition) if branches else net.only_if(condition):
+            with net.branch(condition) if pays and net.can_branch else net.only_if(condition):
                 self.run(step.body, is_conditional=True)
 
     def _routine(self, routine: Routine, is_conditional: bool) -> None:

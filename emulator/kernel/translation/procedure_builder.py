@@ -132,6 +132,13 @@ class ProcedureBuilder(ScanBuilder):
         for leaf, value in zip(place.leaves(), place.member.initials or (0,), strict=True):
             self.store(Operand(leaf), self.constant(value, leaf))
 
+    def with_bits(self, word: int, on: int, mask: int) -> int:
+        """Coils on several bits of a word often have the same power, and then make one node."""
+        op, type, args, earlier = self.nodes[word]
+        if op == "with_bits" and args[1] == on:
+            word, mask = args[0], mask | int(earlier)
+        return self.node("with_bits", type, word, on, value=mask)
+
     def set_flag(self, address: Address, condition: int) -> None:
         if (condition := self.and_(self.guard, condition)) != self.false:
             self._effect(program.SetFlag(address), condition)

@@ -68,7 +68,7 @@ class ProgramBuilder:
         summary = Summary(procedure.name, procedure.pointers, set(writes))
         self.only_plain_ages &= has_only_plain_ages(procedure)
         linearity = Linearity(procedure)
-        self.two_scans |= bool(linearity.moving)
+        self.two_scans |= linearity.depends_on_time
         for at in procedure.live:
             if procedure.nodes[at].op == "gap":
                 procedure.gap_offsets[at] = GAP_BYTES * len(summary.gaps)
