@@ -14,10 +14,10 @@ ENTRY = "run_loop"
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.POINTER(LoopContext), ctypes.c_void_p)
 _ENTRY_IR = """
 declare void @numba_entry(ptr, ptr)
-define void @run_loop(ptr %ctx, ptr {promise} %state) {{
+define void @run_loop(ptr %ctx, ptr %state) {
   call void @numba_entry(ptr %ctx, ptr %state) alwaysinline
   ret void
-}}
+}
 """
 
 
@@ -54,9 +54,8 @@ def loop_code(target: jit.Target, name: str) -> bytes:
 
 
 def loop_module(target: jit.Target, name: str, replacements: str = "") -> jit.Module:
-    """With `replacements`, the loop reaches the state through its second argument alone."""
-    entry = _ENTRY_IR.format(promise="noalias" if replacements else "")
-    module = jit.Module(entry + replacements, target)
+    """`replacements` may define the loop's `replaceable` functions."""
+    module = jit.Module(_ENTRY_IR + replacements, target)
     module.link(_numba_ir(target, name))
     return module
 

@@ -16,7 +16,6 @@ from emulator.kernel.machine_code import CompiledScan, linked_loop_code, quick_c
 from emulator.kernel.planning import thresholds
 from emulator.kernel.planning.control_flow import PlannedPlant
 from emulator.kernel.planning.memory_layout import MemoryLayout
-from emulator.kernel.planning.relay_runs import has_relay_run
 from emulator.kernel.translation.to_program import translate
 from ladder.lowering.ir import Lowering
 from ladder.lowering.to_ir import lower
@@ -113,5 +112,4 @@ def compile_plant(
 
 def layout_for(plant: Plant, target: jit.Target, lowering: Lowering = lower) -> MemoryLayout:
     plan = PlannedPlant(plant, lowering)
-    is_wide = has_relay_run(circuit.body for circuit in plan.top_level)
-    return MemoryLayout(plan, packed=is_wide and avx.writer_for(target) is not None)
+    return MemoryLayout(plan, packed=plan.has_relay_logic and avx.writer_for(target) is not None)

@@ -159,8 +159,7 @@ class KernelEngine(SteppingEngine):
         buffers: list[Bytes] = []
         cache = None if recorded.has_ages or stops.has_ages else self._transition_cache()
         shape = self._shape(spans, recorded, stops) if scans >= LINK_FROM_SCANS else None
-        if self.compiled and not self.skip:
-            self._look_for_linked_loop(shape, None)
+        self._look_for_linked_loop(shape, None if self.compiled and not self.skip else 0.0)
         while self.scans < end:
             if record and ctx.out == ctx.out_end:
                 buffers.append(self._trace_buffer(min(FIRST_ROWS * 8 ** len(buffers), scans)))

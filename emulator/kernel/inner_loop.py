@@ -20,9 +20,11 @@ from emulator.kernel.numba_intrinsics import (
 )
 
 SHORTEST_WAIT = 3  # scans from one row of inputs to the next, for fast-forward to be worth a try
+LONG_WAIT = 16
 
 is_linked = replaceable("is_linked")
 linked_copy_row = replaceable("copy_row")
+linked_scan_of = replaceable("scan_of_row")
 linked_scan = replaceable("call_scan")
 linked_differs = replaceable("differs")
 
@@ -32,31 +34,64 @@ def run(ctx: Any, state: Any) -> None:
     code, scan, until, skip = ctx.code, ctx.scan, ctx.until, ctx.skip
     row, rows_end, row_bytes = ctx.row, ctx.rows_end, ctx.row_bytes
     last_recorded, at_start = ctx.last_recorded, ctx.at_start
-    due = get64(row) if row < rows_end else NEVER
-    while scan < until:
-        if due <= scan:
-            following = get64(row + row_bytes) if row + row_bytes < rows_end else NEVER
-            if skip and following - scan >= SHORTEST_WAIT:
-                break
-            if is_linked(state, 0, 0):
-                linked_copy_row(state, row, 0)
-            else:
-                copy_spans(ctx.state, row, ctx.in_spans, ctx.in_span_count)
-            row, due = row + row_bytes, following
+    due = _scan_of(state, row, rows_end)
+    has_changed = False
+    while scan < until and not has_changed:
+        # The two loops are apart so that LLVM can take the inputs as constant in the first.
         pause = due if due < until else until
-        while scan < pause:
+        if pause - scan >= LONG_WAIT:
+            while scan < pause and not has_changed:
+                has_changed = _scan(ctx, state, code, last_recorded, at_start)
+                scan += 1
+            continue
+        if (
+            due <= scan
+            and skip
+            and _scan_of(state, row + row_bytes, rows_end) - scan >= SHORTEST_WAIT
+        ):
+            break
+        while True:
+            if due <= scan:
+                _copy_row(ctx, state, row)
+                row += row_bytes
+                due = _scan_of(state, row, rows_end)
+            has_changed = _scan(ctx, state, code, last_recorded, at_start)
             scan += 1
-            if is_linked(state, 0, 0):
-                linked_scan(state, code, 0)
-                has_changed = linked_differs(state, last_recorded, at_start) != 0
-            else:
-                write_ports(ctx)
-                call(code, ctx.state)
-                has_changed = has_news(ctx) or must_stop(ctx)
-            if has_changed:
-                until = scan
+            if has_changed or scan >= until or due - scan >= LONG_WAIT:
+                break
+            if (
+                skip
+                and due <= scan
+                and _scan_of(state, row + row_bytes, rows_end) - scan >= SHORTEST_WAIT
+            ):
                 break
     ctx.scan, ctx.row = scan, row
+
+
+@helper
+def _scan_of(state: Any, row: int, rows_end: int) -> int:
+    if row >= rows_end:
+        return NEVER
+    return int(linked_scan_of(state, row, 0) if is_linked(state, 0, 0) else get64(row))
+
+
+@helper
+def _copy_row(ctx: Any, state: Any, row: int) -> None:
+    if is_linked(state, 0, 0):
+        linked_copy_row(state, row, 0)
+    else:
+        copy_spans(ctx.state, row, ctx.in_spans, ctx.in_span_count)
+
+
+@helper
+def _scan(ctx: Any, state: Any, code: int, last_recorded: int, at_start: int) -> bool:
+    """Returns whether there is something to record or to stop on."""
+    if is_linked(state, 0, 0):
+        linked_scan(state, code, 0)
+        return bool(linked_differs(state, last_recorded, at_start))
+    write_ports(ctx)
+    call(code, ctx.state)
+    return has_news(ctx) or must_stop(ctx)
 
 
 @helper

@@ -14,6 +14,7 @@ from ladder.model.types import Type, Value
 _C_NAMES = {name: name for name in ("sin", "cos", "tan", "asin", "acos", "atan")}
 _C_NAMES |= {"ln": "log", "log": "log10", "exp": "exp", "expt": "pow", "mod": "fmod"}
 _PREDICATES = dict(zip(COMPARISONS, ("eq", "ne", "lt", "le", "gt", "ge"), strict=True))
+_UNPREDICTABLE = "!unpredictable !{}"
 _ARITHMETIC = {"+": "add", "-": "sub", "*": "mul"}
 
 # LLVM declares its own intrinsics. `nobuiltin` stops it folding these calls with its own maths.
@@ -42,11 +43,12 @@ def ir_constant(value: Value, type: Type) -> str:
 class IrBuilder:
     """Collects the body of a function. Values are IR operands, and a BOOL is an `i1`."""
 
-    def __init__(self) -> None:
+    def __init__(self, prefix: str = "v") -> None:
+        self._prefix = prefix  # of the names of its values
         self.lines: list[str] = []
 
     def emit(self, instruction: str) -> str:
-        name = f"%v{len(self.lines)}"
+        name = f"%{self._prefix}{len(self.lines)}"
         self.lines.append(f"{name} = {instruction}")
         return name
 
@@ -60,8 +62,9 @@ class IrBuilder:
         return self.emit(f"call {type} @llvm.{name}({', '.join(f'{type} {a}' for a in args)})")
 
     def select(self, condition: str, if_true: str, if_false: str, type: Type) -> str:
+        """Marked, or LLVM would turn it into a branch inside a loop."""
         t = ir_type(type)
-        return self.emit(f"select i1 {condition}, {t} {if_true}, {t} {if_false}")
+        return self.emit(f"select i1 {condition}, {t} {if_true}, {t} {if_false}, {_UNPREDICTABLE}")
 
     def compare(self, op: str, a: str, b: str, type: Type) -> str:
         predicate = _PREDICATES[op]

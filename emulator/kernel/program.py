@@ -34,6 +34,7 @@ class Load(NamedTuple):
     address: Address
     is_time: bool = False  # fast-forward advances it
     limit: int = 0  # of an age
+    is_padded: bool = False  # a BOOL that has 32 bits to itself
 
 
 class Store(NamedTuple):
@@ -41,6 +42,7 @@ class Store(NamedTuple):
 
     address: Address
     is_time: bool = False
+    is_padded: bool = False
 
 
 class SetFlag(NamedTuple):

@@ -80,6 +80,10 @@ class ExpressionTranslator(ABC):
                 raise AssertionError("lowering has replaced these by variables")
         assert_never(expr)
 
+    def apply(self, op: model.Op, args: list[int]) -> int:
+        """An operator that is one node."""
+        return self.net.node(op.name, op.type, *args)
+
     def _operation(self, op: model.Op, args: list[int]) -> int:
         net, type = self.net, op.type
         match op.name:
@@ -95,10 +99,11 @@ class ExpressionTranslator(ABC):
                 return net.select(args[0], args[2], args[1])
             case "limit":
                 return net.node("min", type, net.node("max", type, args[1], args[0]), args[2])
+        result = self.apply(op, args)
         if may_divide_by_zero(op):
             is_zero = net.node("=", Type.BOOL, args[1], net.const(type.zero, type))
-            self.alarm(division_alarm(type), is_zero, [net.node(op.name, type, *args)])
-        return net.node(op.name, type, *args)
+            self.alarm(division_alarm(type), is_zero, [result])
+        return result
 
 
 def may_divide_by_zero(op: model.Op) -> bool:

@@ -1,5 +1,7 @@
 """Making this process compile for a plainer processor than it has, or stand in for a finer one."""
 
+from uuid import uuid4
+
 import pytest
 
 from emulator.kernel import compiled_plant, jit
@@ -41,6 +43,7 @@ def use_processor(monkeypatch, name):
 def treat_all_as_relay_logic(monkeypatch):
     """Wherever the rungs need no branch."""
     monkeypatch.setattr(thresholds, "RELAY_SIZE", 1)
+    monkeypatch.setattr(thresholds, "BOOLEAN_SHARE", 0)
     monkeypatch.setattr(thresholds, "RELAY_SHARE", 0)
 
 
@@ -64,10 +67,6 @@ def use_simd_scans(monkeypatch, name):
 
     monkeypatch.setattr(avx, "writer_for", lambda target: Noted)
     treat_all_as_relay_logic(monkeypatch)
-    monkeypatch.setattr(compiled_plant.CompiledPlant, "scan", _uncached)
+    # The cache cannot tell that the choice of code has been tampered with.
+    monkeypatch.setattr(compiled_plant.CompiledPlant, "_key", lambda self, kind: uuid4().hex)
     return written
-
-
-def _uncached(self, tuned=None):
-    """The cache cannot tell that the choice of code has been tampered with."""
-    return compiled_plant.CompiledScan(self.compile(bool(tuned)), bool(tuned))

@@ -10,20 +10,25 @@ from emulator.kernel import program
 from emulator.kernel.operator_ir import IrBuilder, ir_constant, ir_type, stored_type
 from emulator.kernel.planning.frames import LANE_MULTIPLE
 from emulator.kernel.program import GAPS, Address, Procedure
+from ladder.lowering.netlist import NodeType
 from ladder.model.types import Type
 
 _LOGIC = {"and": "and", "or": "or", "xor": "xor", "not": "xor"}
 _LANES_INDEPENDENT = ", !llvm.access.group !0"
-_LOOP_METADATA = f"""
+_IN_STATE = ", !tbaa !7"  # so that it cannot be taken for an access to a row: see `run_module`
+_METADATA = f"""
 !0 = distinct !{{}}
 !1 = !{{!"llvm.loop.parallel_accesses", !0}}
 !2 = !{{!"llvm.loop.vectorize.width", i32 {LANE_MULTIPLE}}}
 !3 = !{{!"llvm.loop.interleave.count", i32 1}}
 !4 = !{{!"llvm.loop.unroll.disable"}}
+!5 = !{{!"memory"}}
+!6 = !{{!"state", !5, i64 0}}
+!7 = !{{!6, !6, i64 0}}
 """
 
 SUPPORT = (
-    _LOOP_METADATA
+    _METADATA
     + """
 declare i32 @memcmp(ptr, ptr, i64)
 define internal void @copy_changed(ptr %to, ptr %from, i64 %size, ptr %changed) noinline {
@@ -83,7 +88,7 @@ def signature(procedure: Procedure) -> str:
 class ProcedureWriter:
     """`number` sets its loop's metadata apart.
 
-    A BOOL from memory stays a byte for as long as it can, since x86 has no instructions for less.
+    A BOOL from memory has 32 bits for as long as it can, since x86 is slower with single bytes.
     In lanes it is an `i1`, which becomes a mask.
     """
 
@@ -93,11 +98,11 @@ class ProcedureWriter:
         self._loop = f"!{10 + number}"
         self._code = IrBuilder()
         self._values: dict[int, str] = {}
-        self._bytes: set[int] = set()  # the BOOL nodes whose value is an `i8`
+        self._words: set[int] = set()  # the BOOL nodes whose value is an `i32`
         self._labels: list[str] = []  # where each open branch ends
-        self._access = _LANES_INDEPENDENT if procedure.lanes else ""
+        self._access = _LANES_INDEPENDENT if procedure.lanes else _IN_STATE
         # What all the lanes share is loaded before the loop, and flags are set after it.
-        self._before: list[str] = []
+        self._before = IrBuilder("before")
         self._flags: dict[Address, str] = {}
 
     def text(self, attributes: str) -> str:
@@ -116,79 +121,78 @@ class ProcedureWriter:
         code = self._code
         more = code.emit(f"icmp ult i64 %next, {self._procedure.lanes}")
         code.lines.append(f"br i1 {more}, label %lane, label %done, !llvm.loop {self._loop}\ndone:")
-        self._access = ""
         for address, flag in self._flags.items():
             self._or_into(self._pointer(address), code.emit(f"load i8, ptr {flag}"))
         first = "%at = phi i64 [0, %start], [%next, %lane]\n%next = add nuw i64 %at, 1"
-        return [*self._before, f"br label %lane\nlane:\n{first}", *code.lines]
+        return [*self._before.lines, f"br label %lane\nlane:\n{first}", *code.lines]
 
     def _write(self, at: int) -> None:
         procedure = self._procedure
         node = procedure.nodes[at]
         if node.op == "const":
             self._values[at] = ir_constant(node.value, stored_type(node.type))
-            return
-        if node.op in _LOGIC and node.type is Type.BOOL and not self._bytes.isdisjoint(node.args):
-            a, b, *_ = *map(self._as_byte, node.args), "1"
-            self._values[at] = self._code.emit(f"{_LOGIC[node.op]} i8 {a}, {b}")
-            self._bytes.add(at)
-            return
-        if node.op == "load" or node.op == "effect":
+        elif node.op in ("load", "effect"):
             self._effect(at, procedure.effects[at])
-            return
-        args = [*map(self._value, node.args)]
-        types = [stored_type(procedure.nodes[arg].type) for arg in node.args]
-        self._values[at] = value = self._code.evaluate(node, args, types, self._scan_time)
-        if node.op == "gap":
-            self._store(Address(GAPS, procedure.gap_offsets[at], 8), value, Type.LINT)
+        elif node.op in _LOGIC and not self._words.isdisjoint(node.args):
+            a, b, *_ = *(self._bool(arg, "i32") for arg in node.args), "1"
+            self._values[at] = self._code.emit(f"{_LOGIC[node.op]} i32 {a}, {b}")
+            self._words.add(at)
+        else:
+            types = [stored_type(procedure.nodes[arg].type) for arg in node.args]
+            args = [*map(self._value, node.args)]
+            self._values[at] = value = self._code.evaluate(node, args, types, self._scan_time)
+            if node.op == "gap":
+                self._store(Address(GAPS, procedure.gap_offsets[at], 8), "i64", value)
 
     def _value(self, at: int) -> str:
         value = self._values[at]
-        return self._code.emit(f"icmp ne i8 {value}, 0") if at in self._bytes else value
+        return self._code.emit(f"icmp ne i32 {value}, 0") if at in self._words else value
 
-    def _as_byte(self, at: int) -> str:
-        """A BOOL as it is stored. Any other value is returned as it is."""
-        value, (op, type, *_) = self._values[at], self._procedure.nodes[at]
-        is_bit = type is Type.BOOL and op != "const" and at not in self._bytes
-        return self._code.emit(f"zext i1 {value} to i8") if is_bit else value
+    def _bool(self, at: int, type: str) -> str:
+        value, held = self._values[at], "i32" if at in self._words else "i1"
+        if held == type or self._procedure.nodes[at].op == "const":
+            return value
+        return self._code.emit(f"{'zext' if held == 'i1' else 'trunc'} {held} {value} to {type}")
 
     def _effect(self, at: int, effect: program.Effect) -> None:
         code, nodes = self._code, self._procedure.nodes
-        args = [
-            *map(
-                self._value if isinstance(effect, program.BeginIf) else self._as_byte,
-                nodes[at].args,
-            )
-        ]
+        args = nodes[at].args
         match effect:
             case program.Load():
-                value = self._load(effect.address, stored_type(nodes[at].type), *args)
-                if nodes[at].type is Type.BOOL and self._procedure.lanes:
-                    value = code.emit(f"trunc nuw i8 {value} to i1")
-                elif nodes[at].type is Type.BOOL:
-                    self._bytes.add(at)
-                self._values[at] = value
+                self._read(at, effect)
             case program.Store():
-                value, *index = args
-                self._store(
-                    effect.address, value, stored_type(nodes[nodes[at].args[0]].type), *index
-                )
+                type = _in_memory(nodes[args[0]].type, effect.is_padded)
+                is_bool = nodes[args[0]].type is Type.BOOL
+                value = self._bool(args[0], type) if is_bool else self._values[args[0]]
+                self._store(effect.address, type, value, *map(self._value, args[1:]))
             case program.SetFlag():
-                self._or_into(self._flag(effect.address), args[0])
+                self._or_into(self._flag(effect.address), self._bool(args[0], "i8"))
             case program.Copy():
-                self._copy(effect, *args)
+                self._copy(effect, *map(self._value, args))
             case program.Call():
                 addresses = *effect.pointers, Address(GAPS, self._procedure.gap_offsets[at])
                 pointers = ", ".join(f"ptr {self._pointer(address)}" for address in addresses)
                 code.lines.append(f"call void @{effect.procedure}({pointers})")
             case program.BeginIf():
                 self._labels.append(f"end{at}")
-                code.lines.append(f"br i1 {args[0]}, label %then{at}, label %end{at}\nthen{at}:")
+                condition = self._value(args[0])
+                code.lines.append(f"br i1 {condition}, label %then{at}, label %end{at}\nthen{at}:")
             case program.EndIf():
                 label = self._labels.pop()
                 code.lines.append(f"br label %{label}\n{label}:")
             case _:
                 assert_never(effect)
+
+    def _read(self, at: int, load: program.Load) -> None:
+        node = self._procedure.nodes[at]
+        type = _in_memory(node.type, load.is_padded)
+        value = self._load(load.address, type, *map(self._value, node.args))
+        if node.type is Type.BOOL and self._procedure.lanes:
+            value = self._code.emit(f"trunc nuw {type} {value} to i1")
+        elif node.type is Type.BOOL:
+            value = value if load.is_padded else self._code.emit(f"zext i8 {value} to i32")
+            self._words.add(at)
+        self._values[at] = value
 
     def _pointer(self, address: Address, index: str = "") -> str:
         emit, pointer = self._code.emit, f"%{address.base}"
@@ -198,36 +202,31 @@ class ProcedureWriter:
             pointer = emit(f"getelementptr inbounds i{8 * address.stride}, ptr {pointer}, i64 %at")
         return emit(f"getelementptr inbounds i8, ptr {pointer}, i64 {index}") if index else pointer
 
-    def _load(self, address: Address, type: Type, index: str = "") -> str:
-        code, start = self._code, len(self._code.lines)
-        stored = "i8" if type is Type.BOOL else ir_type(type)
-        is_shared = self._procedure.lanes and not address.stride
+    def _load(self, address: Address, type: str, index: str = "") -> str:
+        if self._procedure.lanes and not address.stride:
+            pointer = self._before.emit(
+                f"getelementptr i8, ptr %{address.base}, i64 {address.offset}"
+            )
+            return self._before.emit(f"load {type}, ptr {pointer}, align 1")
         pointer = self._pointer(address, index)
-        value = code.emit(
-            f"load {stored}, ptr {pointer}, align 1{'' if is_shared else self._access}"
-        )
-        if is_shared:
-            self._before += code.lines[start:]
-            code.lines[start:] = [""] * (len(code.lines) - start)
-        return value
+        return self._code.emit(f"load {type}, ptr {pointer}, align 1{self._access}")
 
-    def _store(self, address: Address, value: str, type: Type, index: str = "") -> None:
-        code, stored = self._code, "i8" if type is Type.BOOL else ir_type(type)
+    def _store(self, address: Address, type: str, value: str, index: str = "") -> None:
         pointer = self._pointer(address, index)
-        code.lines.append(f"store {stored} {value}, ptr {pointer}, align 1{self._access}")
+        self._code.lines.append(f"store {type} {value}, ptr {pointer}, align 1{self._access}")
 
     def _flag(self, address: Address) -> str:
         if not self._procedure.lanes:
             return self._pointer(address)
         if address not in self._flags:
-            self._flags[address] = flag = f"%flag{len(self._flags)}"
-            self._before += (f"{flag} = alloca i8", f"store i8 0, ptr {flag}")
+            self._flags[address] = flag = self._before.emit("alloca i8")
+            self._before.lines.append(f"store i8 0, ptr {flag}")
         return self._flags[address]
 
     def _or_into(self, pointer: str, byte: str) -> None:
         code = self._code
-        either = code.emit(f"or i8 {code.emit(f'load i8, ptr {pointer}')}, {byte}")
-        code.lines.append(f"store i8 {either}, ptr {pointer}")
+        either = code.emit(f"or i8 {code.emit(f'load i8, ptr {pointer}{_IN_STATE}')}, {byte}")
+        code.lines.append(f"store i8 {either}, ptr {pointer}{_IN_STATE}")
 
     def _copy(self, copy: program.Copy, to_index: str, source_index: str) -> None:
         to, source = self._pointer(copy.to, to_index), self._pointer(copy.source, source_index)
@@ -240,3 +239,7 @@ class ProcedureWriter:
             function, more = "llvm.memcpy", "i1 false"
         arguments = f"ptr {to}, ptr {source}, i64 {copy.size}, {more}"
         self._code.lines.append(f"call void @{function}({arguments})")
+
+
+def _in_memory(type: NodeType, is_padded: bool) -> str:
+    return ir_type(stored_type(type)) if type is not Type.BOOL else "i32" if is_padded else "i8"

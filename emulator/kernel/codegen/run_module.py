@@ -10,6 +10,11 @@ from emulator.kernel.operator_ir import IrBuilder
 
 Spans = tuple[tuple[int, ...], ...]
 
+_LONGEST_PIECE = 64  # bytes that are copied without a call
+# For LLVM's type-based alias analysis: rows and copies are not the state, whatever their address.
+_KIND = '!{!"outside", !{!"memory"}, i64 0}'
+_OUTSIDE = f"!{{{_KIND}, {_KIND}, i64 0}}"
+
 
 class RunShape(NamedTuple):
     """An input is its offset in the state and in a row, and its size. The others have no row."""
@@ -21,13 +26,14 @@ class RunShape(NamedTuple):
 
 def run_ir(shape: RunShape, has_scan: bool) -> str:
     """With `has_scan` it goes into the module that defines `scan`."""
-    scan = IrBuilder()
-    function = "@scan" if has_scan else scan.emit("inttoptr i64 %a to ptr")
+    scan, number = IrBuilder(), IrBuilder()
+    function = "@scan" if has_scan else _pointer(scan)
     scan.lines.append(f"call void {function}(ptr %state)")
     return "".join(
         [
             _function("is_linked", IrBuilder(), "1"),
             _function("call_scan", scan),
+            _function("scan_of_row", number, _load_outside(number, "%a", 0, "i64")),
             _function("copy_row", _copy_row(shape.inputs)),
             _function("differs", *_differs(shape)),
         ]
@@ -36,23 +42,33 @@ def run_ir(shape: RunShape, has_scan: bool) -> str:
 
 def _copy_row(inputs: Spans) -> IrBuilder:
     code = IrBuilder()
-    row = code.emit("inttoptr i64 %a to ptr")
     for in_state, in_row, size in inputs:
-        to, source = _at(code, "%state", in_state), _at(code, row, in_row)
-        code.lines.append(f"call void @llvm.memcpy(ptr {to}, ptr {source}, i64 {size}, i1 false)")
+        if size > _LONGEST_PIECE:
+            ends = f"ptr {_at(code, '%state', in_state)}, ptr {_at(code, _pointer(code), in_row)}"
+            code.lines.append(f"call void @llvm.memcpy({ends}, i64 {size}, i1 false)")
+        else:
+            value = _load_outside(code, "%a", in_row, type := f"<{size} x i8>")
+            code.lines.append(f"store {type} {value}, ptr {_at(code, '%state', in_state)}, align 1")
     return code
 
 
 def _differs(shape: RunShape) -> tuple[IrBuilder, str]:
     code, result = IrBuilder(), "0"
-    for address, spans in (("%a", shape.recorded), ("%b", shape.stops)):
-        copy = code.emit(f"inttoptr i64 {address} to ptr")
+    for copy, spans in (("%a", shape.recorded), ("%b", shape.stops)):
         for offset, size in spans:
-            type = f"i{8 * size}"
-            pointers = [_at(code, base, offset) for base in ("%state", copy)]
-            now, before = (code.emit(f"load {type}, ptr {each}, align 1") for each in pointers)
+            before = _load_outside(code, copy, offset, type := f"i{8 * size}")
+            now = code.emit(f"load {type}, ptr {_at(code, '%state', offset)}, align 1")
             result = code.emit(f"or i1 {result}, {code.emit(f'icmp ne {type} {now}, {before}')}")
     return code, code.emit(f"zext i1 {result} to i64")
+
+
+def _load_outside(code: IrBuilder, address: str, offset: int, type: str) -> str:
+    pointer = _at(code, _pointer(code, address), offset)
+    return code.emit(f"load {type}, ptr {pointer}, align 1, !tbaa {_OUTSIDE}")
+
+
+def _pointer(code: IrBuilder, address: str = "%a") -> str:
+    return code.emit(f"inttoptr i64 {address} to ptr")
 
 
 def _at(code: IrBuilder, pointer: str, offset: int) -> str:

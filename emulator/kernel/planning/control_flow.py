@@ -9,6 +9,7 @@ from typing import assert_never
 from emulator.kernel.planning.conditions import is_rare, with_range_tests
 from emulator.kernel.planning.costs import Costs
 from emulator.kernel.planning.lane_grouping import LaneGrouping, accesses
+from emulator.kernel.planning.relay_runs import is_largely_relay_logic
 from emulator.kernel.planning.steps import If, Routine, Section, Step, Steps, total
 from ladder import model
 from ladder.lowering import ir
@@ -168,6 +169,7 @@ class PlannedPlant:
         self.field = PlannedCircuit(lower(plant.field), costs) if plant.field else None
         self.main = PlannedCircuit(lowering(plant.main), costs)
         self.properties = PlannedCircuit(lower_properties(plant), costs)
+        self.has_relay_logic = is_largely_relay_logic([each.body for each in self.top_level])
 
     @property
     def top_level(self) -> list[PlannedCircuit]:

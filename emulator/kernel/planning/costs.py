@@ -85,6 +85,11 @@ class Costs:
         assert_never(step)
 
 
+def calls_library(op: model.Op) -> bool:
+    """Whether it takes a call of the C library, which is slow and has no vector form."""
+    return op.name in _LIBRARY_CALLS or (op.name == "mod" and op.type.is_real)
+
+
 def cost_of(exprs: Iterable[model.Expr]) -> Cost:
     size = relay_size = 0
     is_straight = fits_lanes = True
@@ -97,7 +102,7 @@ def cost_of(exprs: Iterable[model.Expr]) -> Cost:
         pending += (operands := children(expr))
         if isinstance(expr, model.Op):
             may_alarm |= may_divide_by_zero(expr)
-            fits_lanes &= expr.name not in _LIBRARY_CALLS
+            fits_lanes &= not calls_library(expr)
         elif isinstance(expr, model.Ref):
             may_alarm |= bool(operands)
             is_straight &= expr.type.size <= thresholds.FEW_VALUES

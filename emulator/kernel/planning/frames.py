@@ -32,7 +32,7 @@ class Use(Enum):
     MEMORY = auto()  # of an edge or a box
     TIME = auto()  # an ET, a start time or the clock: fast-forward advances it
     STICKY = auto()  # a `reset` of its instance leaves it alone
-    IN_OUT = auto()  # the copy in a vector lane, which means nothing between calls
+    SCRATCH = auto()  # no part of the plant's state, like the copy of an in-out
     VIEW = auto()  # the ET of a plain timer, which has no memory but its age
 
 
@@ -46,6 +46,7 @@ class Member:
     offset: int = 0
     lanes: int = 1  # for an instance: how many share the memory at `offset`, and which it is
     lane: int = 0
+    is_padded: bool = False
 
 
 class Frame:
@@ -62,6 +63,7 @@ class Frame:
 
     def place(self, name: str, member: Member, alignment: int = 1) -> None:
         member.offset = round_up(self.size, alignment)
+        member.is_padded = member.type is Type.BOOL and alignment == PADDED_BYTES
         self.members[name] = member
         self.size = member.offset + round_up(size_of(member.type) * member.lanes, alignment)
 
@@ -109,7 +111,7 @@ class FrameBuilder:
         for name, tag in circuit.lowered.circuit.tags.items():
             if tag.section is Section.IN_OUT and not frame.in_lanes:
                 continue
-            use = Use.IN_OUT if tag.section is Section.IN_OUT else Use.TAG
+            use = Use.SCRATCH if tag.section is Section.IN_OUT else Use.TAG
             keeps = kept or tag.retain or (is_main and tag.section is Section.INPUT)
             member = Member(tag.type, use, tag.initials, keeps)
             frame.place(name, member, self.alignment(frame, member) if name in written else 1)

@@ -110,7 +110,7 @@ class MemoryLayout:
         for offset in offsets:
             name, place = places[bisect_right(starts, offset) - 1]
             inside = offset - place.address.offset
-            if inside < size_of(place.type) and place.member.use is not Use.IN_OUT:
+            if inside < size_of(place.type) and place.member.use is not Use.SCRATCH:
                 found[name := name + _path_to(place.type, inside)] = None
                 if place.type is AGE:
                     found[name.removesuffix("#age") + "ET"] = None

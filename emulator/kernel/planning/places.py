@@ -35,6 +35,10 @@ class Place(NamedTuple):
         """The bytes from `offset` to its end, with those of the other lanes."""
         return size_of(self.type) * self.lanes
 
+    @property
+    def is_padded(self) -> bool:
+        return self.member.is_padded and self.lanes == 1
+
     def inside(self, type: MemberType, offset: int) -> Place:
         _, member, base, start, lanes, lane, is_forceable = self
         return Place(type, member, base, start + offset * lanes, lanes, lane, is_forceable)

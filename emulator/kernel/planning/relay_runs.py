@@ -1,6 +1,6 @@
 """Finds the long stretches of relay logic, which are quickest as a netlist without any branch."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from emulator.kernel.planning import thresholds
@@ -14,19 +14,23 @@ def relay_runs(sections: Iterable[Section]) -> Iterator[tuple[bool, list[Section
         cost = total(section.cost for section in run)
         is_relay = (
             cost.size >= thresholds.RELAY_SIZE
-            and cost.relay_size >= thresholds.RELAY_SHARE * cost.size
+            and cost.relay_size >= thresholds.BOOLEAN_SHARE * cost.size
         )
         yield is_straight and is_relay, run
 
 
-def has_relay_run(steps: Iterable[Step]) -> bool:
-    return any(map(_has_relay_run, steps))
+def is_largely_relay_logic(routines: Sequence[Routine]) -> bool:
+    size, in_runs = sum(each.cost.size for each in routines), sum(map(_size_in_runs, routines))
+    return in_runs > thresholds.RELAY_SHARE * size
 
 
-def _has_relay_run(step: Step) -> bool:
-    if isinstance(step, If):
-        return step.body_cost.size >= thresholds.RELAY_SIZE and has_relay_run(step.body)
+def _size_in_runs(step: Step) -> int:
+    if isinstance(step, If) and step.body_cost.size >= thresholds.RELAY_SIZE:
+        return sum(map(_size_in_runs, step.body))
     if not isinstance(step, Routine) or step.cost.size < thresholds.RELAY_SIZE:
-        return False
-    in_sections = (inner for section in step.sections for inner in section.body)
-    return any(found for found, _ in relay_runs(step.sections)) or has_relay_run(in_sections)
+        return 0
+    return sum(
+        section.cost.size if is_relay else sum(map(_size_in_runs, section.body))
+        for is_relay, run in relay_runs(step.sections)
+        for section in run
+    )

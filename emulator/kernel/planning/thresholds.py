@@ -13,13 +13,14 @@ SMALL_ROUTINE = 100  # a subroutine up to this size is inlined at each call
 SMALL_BLOCK = 24  # no larger than the code to call it, so always inlined
 INLINED_COPIES = 1200  # the size that further copies of any other block may add up to
 PROCEDURE_NODES = 1500  # LLVM's compile time grows faster than a function's length
-LOOP_NODES = 450  # a larger scan gains nothing from being copied into the loop
+LOOP_NODES = 1000  # a larger scan gains nothing from being copied into the loop
 
 FEWEST_LANES = 12  # instances, for vector lanes to pay
 LANE_SIZE, LANE_VALUES = 4000, 256  # the most logic, and the most values, of a block in lanes
 
-RELAY_SIZE = 1200  # the shortest stretch of relay logic that is worth a netlist
-RELAY_SHARE = 0.75  # of it that has to be Boolean
+RELAY_SIZE = 2400  # the shortest stretch of relay logic that is worth a netlist
+BOOLEAN_SHARE = 0.75  # of such a stretch
+RELAY_SHARE = 0.3  # of the plant, in such stretches. Their layout slows the rest of it.
 
 FEW_VALUES = 16  # an array or structure up to this size is copied value by value
 COMPARED_BYTES = 1024  # fast-forward compares an array up to this size. Larger ones set a flag.

@@ -9,6 +9,7 @@ from typing import assert_never
 
 from emulator.kernel.planning import thresholds
 from emulator.kernel.planning.control_flow import PlannedCircuit
+from emulator.kernel.planning.costs import calls_library
 from emulator.kernel.planning.frames import Frame, Member, Use, size_of
 from emulator.kernel.planning.places import Place
 from emulator.kernel.planning.relay_runs import relay_runs
@@ -74,6 +75,11 @@ class Instance(ExpressionTranslator):
         if ref.name in self.circuit.temporaries:
             return self.temporaries[ref.name]
         return self.net.load(self._operand(ref))
+
+    def apply(self, op: model.Op, args: list[int]) -> int:
+        if calls_library(op) and self.net.can_branch:
+            return self.net.memoised(op.name, op.type, args)
+        return super().apply(op, args)
 
     def has_started(self) -> int:
         return self.net.load(Operand(self.started))
@@ -159,8 +165,11 @@ class Instance(ExpressionTranslator):
 
     def _in_parts(self, routine: Routine) -> None:
         """A long stretch of relay logic gets a procedure of its own, as does what does not fit."""
+        has_netlists = self.net.program.layout.plan.has_relay_logic and self.net.pointers == (
+            STATE,
+        )
         for is_relay_logic, sections in relay_runs(routine.sections):
-            if is_relay_logic and self.net.pointers == (STATE,):
+            if is_relay_logic and has_netlists:
                 (inner := self._in_new_procedure(is_relay_logic))._sections(sections)
                 self._call_own(inner.net.finish("relays"))
                 continue
@@ -203,7 +212,7 @@ class Instance(ExpressionTranslator):
             program.two_scans |= isinstance(logic, TimerLogic) and logic.plain
             return
         for _, place, _ in self.frame.named(name).members():
-            if place.member.use not in (Use.STICKY, Use.IN_OUT, Use.VIEW):
+            if place.member.use not in (Use.STICKY, Use.SCRATCH, Use.VIEW):
                 program.two_scans |= place.type is AGE
                 net.reset(place)
 
@@ -220,9 +229,7 @@ class Instance(ExpressionTranslator):
             for pin, tag in call.in_outs.items()
             if program.forced and in_outs[pin].is_forceable
         }
-        for pin, tag in copied.items():
-            offset = program.allocate(size_of(tag.type))
-            in_outs[pin] = Place(tag.type, Member(tag.type, Use.IN_OUT), STATE, offset)
+        in_outs |= {pin: program.scratch(tag.type) for pin, tag in copied.items()}
         inner = Instance(net, plan.blocks[call.block], frame, self.started, self.blocks, in_outs)
         for pin, value in {**step.inputs, **copied}.items():
             inner._store(model.Ref(pin, value.type), value, self)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from emulator.kernel import program
 from emulator.kernel.planning import thresholds
-from emulator.kernel.planning.frames import CLOCK, Use, size_of
+from emulator.kernel.planning.frames import CLOCK, Member, Use, size_of
 from emulator.kernel.planning.places import Place
 from emulator.kernel.program import Address, Effect, Procedure
 from emulator.kernel.translation.program_builder import ProgramBuilder, Span, Summary
@@ -87,7 +87,9 @@ class ProcedureBuilder(ScanBuilder):
         address, is_time = place.address, place.member.use is Use.TIME
         happens = self.and_(self.guard, index.is_valid) if index else self.guard
         if place.is_forceable and self.program.forced:
-            flag = place._replace(type=Type.BOOL, offset=place.offset + self.program.forced)
+            flag = Place(
+                Type.BOOL, Member(Type.BOOL, Use.MEMORY), offset=place.offset + self.program.forced
+            )
             happens = self.and_(happens, self.not_(self._load(Operand(flag, index))))
         if happens != self.true:
             value = self.select(happens, value, self._load(operand))
@@ -102,7 +104,9 @@ class ProcedureBuilder(ScanBuilder):
                 self._watch_value(place)
             if address in self._unread_stores:
                 del self._effects[self._unread_stores[address]]
-            self._unread_stores[address] = self._effect(program.Store(address, is_time), value)
+            self._unread_stores[address] = self._effect(
+                program.Store(address, is_time, place.is_padded), value
+            )
             self._contents[address] = value
 
     def copy(self, to: Operand, source: Operand) -> None:
@@ -138,6 +142,20 @@ class ProcedureBuilder(ScanBuilder):
         if op == "with_bits" and args[1] == on:
             word, mask = args[0], mask | int(earlier)
         return self.node("with_bits", type, word, on, value=mask)
+
+    def memoised(self, op: str, type: Type, args: Sequence[int]) -> int:
+        """Applies a slow function only if its arguments have changed since it was last applied."""
+        is_known, result = (Operand(self.program.scratch(each)) for each in (Type.BOOL, type))
+        last = {arg: Operand(self.program.scratch(type)) for arg in args}
+        changes = [
+            self.node("differs", Type.BOOL, arg, self.load(old)) for arg, old in last.items()
+        ]
+        with self.branch(self.or_(self.not_(self.load(is_known)), *changes)):
+            for arg, old in last.items():
+                self.store(old, arg)
+            self.store(result, self.node(op, type, *args))
+            self.store(is_known, self.true)
+        return self.load(result)
 
     def set_flag(self, address: Address, condition: int) -> None:
         if (condition := self.and_(self.guard, condition)) != self.false:
@@ -179,7 +197,9 @@ class ProcedureBuilder(ScanBuilder):
         assert isinstance(place.type, Type | Age)
         at = len(self.nodes)
         self.nodes.append(Node("load", place.type, (index.offset,) if index else ()))
-        self._effects[at] = program.Load(address, member.use is Use.TIME, member.limit)
+        self._effects[at] = program.Load(
+            address, member.use is Use.TIME, member.limit, place.is_padded
+        )
         if index:
             self._unread_stores.clear()
         else:
@@ -205,7 +225,7 @@ class ProcedureBuilder(ScanBuilder):
         """Have fast-forward compare it, unless it is too large. An in-out's copy is no state."""
         is_compared = place.lanes > 1 or place.span <= thresholds.COMPARED_BYTES
         self._writes.add(Span(place.base, place.offset, place.span, is_compared))
-        return is_compared or place.member.use is Use.IN_OUT
+        return is_compared or place.member.use is Use.SCRATCH
 
     def _watch_value(self, place: Place) -> None:
         size = place.span if place.lane is None else size_of(place.type)

@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from emulator.kernel.aligned_memory import round_up
+from emulator.kernel.aligned_memory import BLOCK, round_up
+from emulator.kernel.planning.frames import Member, Use, size_of
 from emulator.kernel.planning.memory_layout import MemoryLayout
+from emulator.kernel.planning.places import Place
 from emulator.kernel.program import STATE, Address, Call, Procedure, Program
 from emulator.kernel.translation.idle_skip_analysis import Linearity, has_only_plain_ages
+from ladder.model.types import DataType
 
 GAP_BYTES = 8
 
@@ -50,8 +53,12 @@ class ProgramBuilder:
         self._summaries: dict[str, Summary] = {}
 
     def allocate(self, size: int) -> int:
-        start, self.size = self.size, self.size + round_up(size)
+        start = round_up(self.size, 8 if size <= 8 else BLOCK)
+        self.size = start + size
         return start
+
+    def scratch(self, type: DataType) -> Place:
+        return Place(type, Member(type, Use.SCRATCH), offset=self.allocate(size_of(type)))
 
     @cached_property
     def zeros(self) -> Address:
@@ -82,4 +89,6 @@ class ProgramBuilder:
 
     def finish(self, scan: Summary) -> Program:
         gaps, layout = self.allocate(GAP_BYTES * len(scan.gaps)), self.layout
-        return Program(layout.plan.plant.scan, self._procedures, gaps, self.size, layout.packed)
+        return Program(
+            layout.plan.plant.scan, self._procedures, gaps, round_up(self.size), layout.packed
+        )

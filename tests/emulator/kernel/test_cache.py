@@ -3,8 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from emulator.kernel import cache, jit
-from emulator.kernel.compiled_plant import CompiledPlant
+from emulator.kernel import cache, compiled_plant, jit
 from emulator.kernel.engine import KernelEngine
 from ladder.reader.plant import parse_plant
 
@@ -26,8 +25,8 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def compilations(folder, monkeypatch):
-    made, real = [], CompiledPlant.compile
-    monkeypatch.setattr(CompiledPlant, "compile", lambda *args: made.append(args) or real(*args))
+    made, real = [], compiled_plant.tuned_code
+    monkeypatch.setattr(compiled_plant, "tuned_code", lambda *args: made.append(args) or real(*args))
     return made
 
 

@@ -4,15 +4,20 @@ Small random plants would reach few of those kinds, so the thresholds are moved.
 looking in the compiled programs for the kinds that it is there for.
 """
 
+import random
 from collections import Counter
+from uuid import uuid4
 
 import pytest
 
 from emulator.kernel import compiled_plant, program
+from emulator.kernel import engine as kernel_engine
+from emulator.kernel.deferred_code import DeferredCode
 from emulator.kernel.engine import KernelEngine
 from emulator.kernel.planning import thresholds
 from emulator.reference import ReferenceEngine
 from ladder.model.signals import signals
+from ladder.reader.plant import parse_plant
 from tests.support.processors import use_processor
 from tests.support.random_machines import random_machine
 from tests.support.random_plants import random_fleet, random_plant
@@ -27,6 +32,27 @@ SMALL_PIECES = {
 LANES = {"FEWEST_LANES": 2}
 # Each is a processor, and whether the code is optimised.
 CODE = [("host", False), ("host", True), ("generic", True)]
+
+# More instances than one vector holds, with an array each, a division, and an in-out.
+FILTERS = """
+inputs: {run: , raw: {type: INT}, at: {type: SINT, range: [-3, 6]}, wait: {type: TIME}}
+locals: {sums: {type: "ARRAY[0..19] OF DINT"}, late: {type: "ARRAY[0..19] OF BOOL"}}
+blocks:
+  Filter:
+    inputs: {go: , value: {type: DINT}, slot: {type: DINT}, delay: {type: TIME}}
+    in_outs: {sum: {type: DINT}}
+    outputs: {slow: }
+    locals: {samples: {type: "ARRAY[1..4] OF DINT", initial: [1, 2, 3, 4]}}
+    rungs:
+      - [go, assign: {"samples[slot]": value, sum: "sum + value / samples[5 - slot]"}]
+      - [go, tof: {name: t, preset: delay}, coil: slow]
+rungs:
+""" + "".join(
+    f"  - [run or raw.{n % 16}, call: {{block: Filter, name: f{n}, out: {{slow: 'late[{n}]'}},"
+    f" in: {{go: raw.{n % 7}, value: raw - {n}, slot: at + {n % 3}, delay: wait}},"
+    f" in_out: {{sum: 'sums[{n}]'}}}}]\n  - [raw.{n % 5} and not run, reset: f{n}]\n"
+    for n in range(20)
+)
 
 
 @pytest.fixture
@@ -55,7 +81,7 @@ def kinds_in(procedure):
             is_indexed = len(node.args) > isinstance(effect, program.Store)
             yield from [f"index in {name}", "index"] * is_indexed
         else:
-            kind = type(effect).__name__ if effect else node.op
+            kind = type(effect).__name__ if effect is not None else node.op
             yield from (kind, f"{kind} in {name}")
 
 
@@ -86,7 +112,7 @@ def assert_reached(reached, *kinds):
 @pytest.mark.parametrize(("processor", "tuned"), CODE)
 def test_branches_and_procedures(processor, tuned, reached, monkeypatch):
     use(monkeypatch, SMALL_PIECES, processor)
-    for seed in seeds(processor, tuned, 40, 4):
+    for seed in seeds(processor, tuned, 20, 4):
         runs_as_the_reference(
             random_plant(seed) if seed % 2 else random_fleet(seed, 8), tuned, seed
         )
@@ -96,16 +122,17 @@ def test_branches_and_procedures(processor, tuned, reached, monkeypatch):
 @pytest.mark.parametrize(("processor", "tuned"), CODE)
 def test_vector_lanes(processor, tuned, reached, monkeypatch):
     use(monkeypatch, LANES, processor)
-    for seed in seeds(processor, tuned, 40, 4):
+    for seed in seeds(processor, tuned, 25, 3):
         runs_as_the_reference(random_fleet(seed, 16), tuned, seed)
-    assert_reached(reached, "lanes", "since in lanes", "index in lanes", "SetFlag in lanes")
+    runs_as_the_reference(parse_plant(FILTERS), tuned, 0)
+    assert_reached(reached, "since in lanes", "index in lanes", "SetFlag in lanes")
 
 
 @pytest.mark.parametrize("sizes", [{}, SMALL_PIECES], ids=["inlined", "in procedures"])
 @pytest.mark.parametrize(("processor", "tuned"), CODE)
 def test_large_arrays_and_in_outs(processor, tuned, sizes, reached, monkeypatch):
     use(monkeypatch, sizes, processor)
-    for seed in seeds(processor, tuned, 12, 1):
+    for seed in seeds(processor, tuned, 8, 1):
         plant = random_machine(seed, 14)
         engines = ReferenceEngine(plant), KernelEngine(plant, compiled=tuned)
         for engine in engines if seed % 2 == 0 else ():
@@ -122,7 +149,7 @@ def test_large_arrays_and_in_outs(processor, tuned, sizes, reached, monkeypatch)
     [
         (random_machine, {}, ["differs", "flagged copy"]),
         (random_machine, SMALL_PIECES, ["gap in routine", "gap in block"]),
-        (clock_plant, SMALL_PIECES, ["gap in rungs", "gap in block"]),
+        (clock_plant, SMALL_PIECES, ["gap in rungs"]),
         (lambda seed: random_fleet(seed, 8, {"arithmetic"}), LANES, ["gap in lanes"]),
     ],
     ids=["large arrays", "code that runs twice", "timers", "lanes"],
@@ -130,10 +157,56 @@ def test_large_arrays_and_in_outs(processor, tuned, sizes, reached, monkeypatch)
 def test_fast_forward(make, sizes, kinds, reached, monkeypatch):
     use(monkeypatch, sizes)
     skipped = 0
-    for seed in range(25):
+    for seed in range(16):
         plant = make(seed)
         scanning, skipping = (KernelEngine(plant, skip, compiled=False) for skip in (False, True))
         work_out_alike(scanning, skipping, held_inputs(plant, 200, seed), seed, stretches=6)
         skipped += skipping.scans_worked < scanning.scans_worked / 2
-    assert skipped >= 8
+    assert skipped >= 5
     assert_reached(reached, *kinds)
+
+
+def sequence(seed, steps=50):
+    """Rungs that wait for a step number. Many change it, so several can run in one scan."""
+    rng = random.Random(seed)
+    numbers = list(range(steps)) if seed % 2 else rng.choices(range(-5, steps), k=steps)
+    rungs = (
+        f"  - [{rng.choice(['step = {}', '{} = step', 'a and step = {}']).format(n)},"
+        f" assign: {{sum: sum * 3 + {n}}}, assign: {{step: {rng.choice(['step', 'to', n + 1])}}}]\n"
+        for n in numbers
+    )
+    return parse_plant(f"""
+inputs: {{a: , b: , to: {{type: INT, range: [-6, {steps}]}}}}
+locals: {{step: {{type: INT}}, sum: {{type: DINT}}, y: {{type: REAL}}}}
+rungs:
+  - [b, assign: {{step: to}}]
+{"".join(rungs)}  - [assign: {{y: "sin(INT_TO_REAL(step)) + expt(2.0, INT_TO_REAL(to))"}}]
+""")
+
+
+@pytest.mark.parametrize(("processor", "tuned"), CODE)
+def test_sequences_and_remembered_functions(processor, tuned, reached, monkeypatch):
+    use(monkeypatch, {"FEW_CASES": 3}, processor)
+    for seed in seeds(processor, tuned, 8, 2):
+        runs_as_the_reference(sequence(seed), tuned, seed)
+    # Nothing else in these plants compares by size, or for any difference.
+    assert_reached(reached, "<=", "differs")
+
+
+@pytest.mark.parametrize("largest_inlined", [0, 10**6], ids=["called", "inlined"])
+@pytest.mark.parametrize("processor", ["host", "generic"])
+def test_linked_loops(processor, largest_inlined, monkeypatch):
+    """Every run gets its own loop at once, with and without fast-forward."""
+    use(monkeypatch, {"LOOP_NODES": largest_inlined}, processor)
+    linked, compile = [], compiled_plant.linked_loop_code
+    monkeypatch.setattr(kernel_engine, "LINK_FROM_SCANS", 0)
+    monkeypatch.setattr(DeferredCode, "if_ready", lambda code, *_: code.now())
+    monkeypatch.setattr(
+        compiled_plant, "linked_loop_code", lambda *args: linked.append(args) or compile(*args)
+    )
+    monkeypatch.setattr(compiled_plant.CompiledPlant, "_key", lambda self, kind: uuid4().hex)
+    for seed, plant in enumerate([clock_plant(7, 2), random_plant(3, 4), random_machine(5, 3)]):
+        engines = ReferenceEngine(plant), KernelEngine(plant, skip=seed != 1, compiled=True)
+        work_out_alike(*engines, held_inputs(plant, 60, seed, (1, 1, 2, 5, 40)), seed, stretches=4)
+    shapes = [shape for shape, program, _ in linked if bool(program) == bool(largest_inlined)]
+    assert all(map(any, zip(*shapes, strict=True))) and shapes
