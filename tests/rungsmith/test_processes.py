@@ -38,13 +38,21 @@ def test_runs_that_start_together_share_an_empty_cache_and_the_next_needs_no_num
     (plant := tmp_path / "p.yaml").write_text(COUNTER, encoding="utf-8")
 
     def run():
-        words = "-m", "rungsmith", "run", plant, "--scans", 1000, "--json"
+        words = "-m", "rungsmith", "run", plant, "--scans", 200_000, "--json"
         return start(*words, RUNGSMITH_CACHE=str(tmp_path / "cache"))
 
     *cold, warm = *map(finish, [run(), run()]), finish(run())
-    assert [json.loads(output)["values"] for output, _ in (*cold, warm)] == [{"n": 1000}] * 3
+    assert [json.loads(output)["values"] for output, _ in (*cold, warm)] == [{"n": 200_000}] * 3
     assert "numba" in cold[0][1] | cold[1][1]
     assert "numba" not in warm[1]
+
+
+def test_the_first_short_run_after_installing_does_not_wait_for_numba(tmp_path):
+    (plant := tmp_path / "p.yaml").write_text(COUNTER, encoding="utf-8")
+    words = "-m", "rungsmith", "run", plant, "--scans", 1000, "--json"
+    output, imported = finish(start(*words, RUNGSMITH_CACHE=str(tmp_path / "cache")))
+    assert json.loads(output)["values"] == {"n": 1000}
+    assert "llvmlite" in imported and "numba" not in imported
 
 
 ENDLESS = {

@@ -26,7 +26,9 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture
 def compilations(folder, monkeypatch):
     made, real = [], compiled_plant.tuned_code
-    monkeypatch.setattr(compiled_plant, "tuned_code", lambda *args: made.append(args) or real(*args))
+    monkeypatch.setattr(
+        compiled_plant, "tuned_code", lambda *args: made.append(args) or real(*args)
+    )
     return made
 
 

@@ -148,7 +148,11 @@ def test_large_arrays_and_in_outs(processor, tuned, sizes, reached, monkeypatch)
     ("make", "sizes", "kinds"),
     [
         (random_machine, {}, ["differs", "flagged copy"]),
-        (random_machine, SMALL_PIECES, ["gap in routine", "gap in block"]),
+        (
+            random_machine,
+            SMALL_PIECES | {"PROCEDURE_NODES": 500},
+            ["gap in routine", "gap in block"],
+        ),
         (clock_plant, SMALL_PIECES, ["gap in rungs"]),
         (lambda seed: random_fleet(seed, 8, {"arithmetic"}), LANES, ["gap in lanes"]),
     ],
