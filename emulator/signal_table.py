@@ -65,10 +65,17 @@ def joined(parts: Sequence[Rows]) -> Rows:
     return np.concatenate([as_bytes(rows) for rows in parts]).reshape(-1).view(parts[0].dtype)
 
 
+def picked(rows: Rows, which: NDArray[Any]) -> Rows:
+    """A copy of `rows[which]`, which numpy would make column by column."""
+    whole = np.dtype((np.void, rows.itemsize))
+    found: Rows = rows.view(whole)[which].view(rows.dtype)
+    return found
+
+
 def in_every_scan(changes: Rows, start: int, stop: int) -> Rows:
     """A row for each scan from `start` up to `stop`, from rows for the changes only."""
     scans = np.arange(start, stop)
-    rows: Rows = changes[np.searchsorted(changes[SCAN], scans, side="right") - 1]
+    rows = picked(changes, np.searchsorted(changes[SCAN], scans, side="right") - 1)
     rows[SCAN] = scans
     return rows
 
@@ -102,7 +109,7 @@ def without_repeats(rows: Rows) -> Rows:
     """The first row, and each that differs from the one before it."""
     keep = np.ones(len(rows), np.bool_)
     keep[1:] = differs(rows[1:], rows[:-1])
-    return rows[keep]
+    return picked(rows, keep)
 
 
 def repeated_at(rows: Rows, scans: Iterable[int]) -> Rows:

@@ -170,6 +170,16 @@ class StEngine(SteppingEngine):
             owners[slot.plc][slot.address] = name
         return list(owners.values())
 
+    def read_by_name(self) -> set[str]:
+        """The signals that the main program's text reads one by one, without a computed index."""
+        program, owners = self.controller.program, self._owners[0]
+        starts = {(): 0, ("b",): program.main_address}  # of a global, and of its own variables
+        return {
+            owners[starts[place.terms] + place.offset]
+            for scope, place in program.reads
+            if scope is program.main and place.terms in starts and isinstance(place.type, Scalar)
+        } - {""}
+
     def _slots_of(self, name: str) -> list[_Slot]:
         if name in self._plain:
             return [_Slot(self.controller, self._plain[name], self.variables[name].type)]

@@ -27,19 +27,24 @@ _EPISODE = 16  # rows
 _FIRST_CHUNK = 64  # episodes
 _LARGEST_CHUNK = 4_000_000  # values
 _MANY_INPUTS = 500  # from here on, inputs of one kind are drawn together
-_LARGEST_GROUP = 4096
+_LARGEST_GROUP = 1024
+_MOST_BUSY = 4000  # of the inputs that nothing names, about so many take part in a busy row
+_OPENING_ROWS = 8  # each draws all of many inputs anew, so that even a short run varies them all
 _NAMED_SHARE = 0.75  # of the single changes among many inputs go to those that the rungs name
 _BUSY_SHARE = 0.3  # of the episodes
 _CHANCES_AWAY = (0.0, 0.05, 0.15, 0.5, 0.5, 0.9)  # that an input is not at its initial value
 
 
-def random_chunks(plant: Plant, scans: int, seed: int = 0) -> Iterator[tuple[int, Rows]]:
+def random_chunks(
+    plant: Plant, scans: int, seed: int = 0, favoured: frozenset[str] = frozenset()
+) -> Iterator[tuple[int, Rows]]:
     """Inputs for that many scans, a few megabytes at a time. Each row gives every free input.
 
     Each chunk is for `engine.run(scans, rows)`, and its rows count from the start of the whole run.
     Holds take about half of the scans, and none is longer than a quarter of the run.
+    Among thousands of inputs, those that the rungs name and those `favoured` change most often.
     """
-    generator, start = _Generator(plant, seed, longest_hold=scans // 4), 0
+    generator, start = _Generator(plant, seed, scans // 4, favoured), 0
     values_in_episode = _EPISODE * (generator.inputs.count + 16)
     episodes = min(max(_LARGEST_CHUNK // values_in_episode, 1), _FIRST_CHUNK)
     while start < scans:
@@ -53,10 +58,16 @@ def random_chunks(plant: Plant, scans: int, seed: int = 0) -> Iterator[tuple[int
             episodes *= 4
 
 
-def random_inputs(plant: Plant, scans: int, seed: int = 0, enough_bytes: float = inf) -> Rows:
+def random_inputs(
+    plant: Plant,
+    scans: int,
+    seed: int = 0,
+    enough_bytes: float = inf,
+    favoured: frozenset[str] = frozenset(),
+) -> Rows:
     """The rows of `random_chunks`, all at once. It stops early once they fill `enough_bytes`."""
     parts = [np.empty(0, _inputs_of(plant).row_type)]
-    for _, rows in random_chunks(plant, scans, seed):
+    for _, rows in random_chunks(plant, scans, seed, favoured):
         parts.append(rows)
         if (enough_bytes := enough_bytes - rows.nbytes) <= 0:
             break
@@ -146,6 +157,8 @@ class _Group(NamedTuple):
     numbers: NDArray[np.intp]  # among all the inputs
     initials: NDArray[Any]
     pools: list[NDArray[Any]]  # of values that are worth trying
+    is_pulsed: bool  # they enable write ports, and go off again after the rows that draw them
+    activity: float  # the share of the busy rows in which they take part
 
     def store(self, rows: Rows, offsets: NDArray[np.intp], values: NDArray[Any]) -> None:
         """`values` has a line for each of the group's inputs. `offsets` are those of all inputs."""
@@ -159,7 +172,7 @@ class _Group(NamedTuple):
 class _Inputs:
     """What the generator needs to know about a plant."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, favoured: frozenset[str]) -> None:
         inputs = free_inputs(plant)
         self.count, self.row_type = len(inputs), row_type(plant, [s.name for s in inputs])
         self.offsets = np.array([offset_in(self.row_type, s.name) for s in inputs], np.intp)
@@ -170,49 +183,63 @@ class _Inputs:
         types = {signal.type for signal in inputs} - {Type.BOOL}
         shared = {t: [_edge_values(t, plant.scan), _boundary_values(constants, t)] for t in types}
 
-        def group(numbers: list[int]) -> _Group:
+        # Thousands of ports that stayed on would undo the rungs' own writes in every scan.
+        ports = write_ports(plant)
+        pulsed = {port.enable.name for port in ports} if len(ports) >= _MANY_INPUTS else set()
+
+        def group(numbers: list[int], activity: float = 1) -> _Group:
             first, pools = inputs[numbers[0]], []
             if first.type in shared:
                 pools = [*shared[first.type], _boundary_values(compared[first.name], first.type)]
             initials = np.array([inputs[n].initial for n in numbers], numpy_type(first.type))
-            return _Group(first, np.array(numbers), initials, [p for p in pools if len(p)])
+            pools = [pool for pool in pools if len(pool)]
+            return _Group(first, np.array(numbers), initials, pools, first.name in pulsed, activity)
 
-        self.named: list[int] = []  # the numbers of those that the rungs name, if there are many
+        self.named: list[int] = []  # the numbers of those in `_named`, if there are many inputs
         if len(inputs) < _MANY_INPUTS:
             self.groups = [group([number]) for number in range(len(inputs))]
             return
-        alike = defaultdict[object, list[int]](list)
+        names, alike = _named(plant, favoured), defaultdict[Any, list[int]](list)
         for number, s in enumerate(inputs):
-            alike[s.type, s.range, frozenset(compared.get(s.name, ()))].append(number)
+            kind = s.type, s.range, s.name in pulsed, frozenset(compared.get(s.name, ()))
+            alike[s.name in names, kind].append(number)
+        self.named = [number for number, signal in enumerate(inputs) if signal.name in names]
+        activity = _MOST_BUSY / max(len(inputs) - len(self.named), _MOST_BUSY)
         self.groups = [
-            group(numbers[start : start + _LARGEST_GROUP])
-            for numbers in alike.values()
+            group(numbers[start : start + _LARGEST_GROUP], 1 if is_named else activity)
+            for (is_named, _), numbers in alike.items()
             for start in range(0, len(numbers), _LARGEST_GROUP)
         ]
-        names = _named(plant)
-        self.named = [number for number, signal in enumerate(inputs) if signal.name in names]
 
 
-def _named(plant: Plant) -> set[str | None]:
-    """The signals that an expression reads by name, and their write ports."""
-    names = {ref.fixed_name for expr in _expressions(plant) for ref in refs(expr)}
+def _named(plant: Plant, favoured: frozenset[str]) -> set[str]:
+    """The signals that are favoured or that an expression reads by name, and their write ports."""
+    names = {ref.fixed_name or "" for prop in plant.properties for ref in refs(prop.expr)}
+    for prefix, circuit in [*plant.instances(), *([("", plant.field)] if plant.field else [])]:
+        exprs = (expr for _, element in circuit.elements() for expr in expressions(element))
+        names |= {f"{prefix}{ref.fixed_name}" for expr in exprs for ref in refs(expr)}
+    names |= favoured
     ports = [port for port in write_ports(plant) if port.part.signal.name in names]
     return names | {signal.name for port in ports for signal in (port.enable, port.data)}
 
 
-_known: WeakKeyDictionary[Plant, _Inputs] = WeakKeyDictionary()
+_known = WeakKeyDictionary[Plant, dict[frozenset[str], _Inputs]]()
 
 
-def _inputs_of(plant: Plant) -> _Inputs:
-    if plant not in _known:
-        _known[plant] = _Inputs(plant)
-    return _known[plant]
+def _inputs_of(plant: Plant, favoured: frozenset[str] = frozenset()) -> _Inputs:
+    known = _known.setdefault(plant, {})
+    if favoured not in known:
+        known[favoured] = _Inputs(plant, favoured)
+    return known[favoured]
 
 
 class _Generator:
-    def __init__(self, plant: Plant, seed: int, longest_hold: int) -> None:
+    def __init__(
+        self, plant: Plant, seed: int, longest_hold: int, favoured: frozenset[str]
+    ) -> None:
         self.rng = np.random.default_rng(seed)
-        self.inputs = _inputs_of(plant)
+        self.inputs = _inputs_of(plant, favoured)
+        self._opening = _OPENING_ROWS if self.inputs.count >= _MANY_INPUTS else 0
         holds = [12, *(hold for hold in self.inputs.timer_holds if hold <= longest_hold)]
         # Timers often run one after another, so some holds cover two.
         self.holds = np.array([*holds, min(2 * max(holds), max(longest_hold, 12))])
@@ -226,6 +253,8 @@ class _Generator:
         redrawn = np.zeros(count, np.bool_)
         redrawn[::_EPISODE] = rng.random(episodes) < 0.5
         redrawn[0] = True
+        opening, self._opening = slice(self._opening), 0
+        redrawn[opening], busy[opening], away[opening] = True, True, 0.5
         # The input that a row changes. Going back to a recent one lets go of a button.
         moved = rng.integers(max(self.inputs.count, 1), size=count)
         if named := self.inputs.named:
@@ -236,8 +265,12 @@ class _Generator:
         row = self.inputs.row_type
         rows = np.zeros(count * row.itemsize, np.uint8).view(row)
         for group in self.inputs.groups:
-            drawn = redrawn | (busy & (rng.random((len(group.numbers), count), np.float32) < 0.6))
-            values = self._values(group, drawn, moved == group.numbers[:, None], away)
+            active = busy & (rng.random(count) < group.activity) if group.activity < 1 else busy
+            drawn = redrawn | (active & (rng.random((len(group.numbers), count), np.float32) < 0.6))
+            singled_out = moved == group.numbers[:, None]
+            values = self._values(group, drawn, singled_out, away)
+            if group.is_pulsed:
+                values = singled_out | (values & (active | redrawn))
             group.store(rows, self.inputs.offsets, values)
         gaps = self._gaps(busy)
         rows[SCAN] = np.cumsum(gaps) - gaps

@@ -1,6 +1,7 @@
 """Notes which values change, so that a scan of a large plant need not visit the others."""
 
 from collections.abc import Iterable
+from itertools import chain, repeat
 from typing import Any
 
 from ladder.model.types import Value
@@ -37,9 +38,8 @@ class TrackedValues(dict[str, Any]):
         new = {name: value for name, value in pairs if get(name) is not value}
         dict.update(self, new)
         self._changed.update(new)
-        for snapshots in set(map(self._snapshots.get, new)):
-            for snapshot in snapshots or ():
-                snapshot.values = None
+        for snapshot in set(chain.from_iterable(map(self._snapshots.get, new, repeat(())))):
+            snapshot.values = None
 
     def take_changes(self) -> set[str]:
         changed, self._changed = self._changed, set()

@@ -11,7 +11,7 @@ import numpy as np
 from emulator.kernel import jit
 from emulator.kernel.engine import KernelEngine
 from emulator.kernel.scan_stopwatch import Stopwatch
-from emulator.signal_table import SCAN, Rows
+from emulator.signal_table import SCAN, Rows, picked
 from emulator.stimulus.random_inputs import random_inputs
 from ladder.model.plant import Plant
 
@@ -128,7 +128,7 @@ def _a_row_for_each_scan(plant: Plant, seed: int) -> Rows:
     rows = random_inputs(plant, 2000, seed, enough_bytes=_MOST_BYTES)
     fewest = min(_MOST_BYTES // rows.itemsize + 2, 200)
     count = min(max(_ROUND_BYTES // rows.itemsize, fewest), _ROUND_SCANS)
-    rows = rows[np.arange(count) % len(rows)]
+    rows = picked(rows, np.arange(count) % len(rows))
     rows[SCAN] = np.arange(count)
     return rows
 

@@ -105,7 +105,7 @@ class _Check:
         size = lockstep.st.controller.program.main.cost + len(write_ports(lockstep.plant))
         share = _SMALL_PROGRAM / max(size, _SMALL_PROGRAM)
         self.allowance = lockstep.st_allowance = int(_ST_IDLE_SCANS * self.effort * share)
-        self.search_scans = max(int(_OVERRUN * scans * share), scans)
+        self.search_scans = int(_OVERRUN * scans * share)
         lockstep.observe = self.observe
 
     def observe(self, rows: Rows, follows: bool) -> None:
@@ -126,7 +126,7 @@ class _Check:
             self.play(run)
 
         lockstep.settle_scans = lockstep.limit = UNLIMITED
-        for run in random_runs(lockstep.plant, self.scans, seed):
+        for run in random_runs(lockstep.st, self.scans, seed):
             self.play(run)
 
         lockstep.settle_scans = _LEAST_SETTLE_SCANS

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, assert_never
 import numpy as np
 
 from emulator.kernel.engine import KernelEngine
-from emulator.signal_table import SCAN, Rows, as_bytes, joined, offset_in, row_type
+from emulator.signal_table import SCAN, Rows, as_bytes, joined, offset_in, picked, row_type
 from emulator.stimulus.random_inputs import random_inputs, timer_holds
 from ladder.model.elements import (
     Box,
@@ -40,7 +40,7 @@ _SCANS_FOR_EACH_BURST = 8  # of `--scans`
 _LONGEST_BURST = 24  # rows
 _POOL_BYTES = 2**24  # of the rows that bursts are cut from
 _MOST_SAVED_VALUES = 2_000_000  # in the states that bursts start from
-_KERNEL_WORK = 2000  # scans that the kernel may compute, for each of `--scans`
+_KERNEL_WORK = 200  # scans that the kernel may compute, for each that may be compared
 
 
 class CoverageGoal(NamedTuple):
@@ -154,19 +154,20 @@ def search(
     hold = 2 * max(timer_holds(plant), default=5)
     most_starts = max(_MOST_SAVED_VALUES // len(lockstep.names), 4)
     starts = [(Stimulus("", pool[:0], 0), lockstep.power_up)]  # a run, and the state at its end
-    wanted, work = _Wanted(plant, coverage.unseen), kernel.scans_worked + effort * _KERNEL_WORK
+    allowed = (lockstep.limit - lockstep.compared) * _KERNEL_WORK
+    wanted, work = _Wanted(plant, coverage.unseen), kernel.scans_worked + allowed
     for _ in range(effort // _SCANS_FOR_EACH_BURST):
         if not wanted.goals or kernel.scans_worked > work:
             return
         start, state = starts[rng.integers(len(starts))]
         first = rng.integers(len(pool))
-        burst = pool[first : first + rng.integers(1, _LONGEST_BURST)].copy()
+        burst = joined([pool[first : first + rng.integers(1, _LONGEST_BURST)]])  # a copy
         burst[SCAN] += start.scans - burst[SCAN][0]
         kernel.restore(state.kernel)
-        reached = _try(kernel, burst, hold, wanted, most_work=effort * _KERNEL_WORK // 50)
+        reached = _try(kernel, burst, hold, wanted, most_work=max(allowed // 50, 1))
         if reached:
             scans = max(reached.values()) + 2
-            rows = joined([start.rows, burst[burst[SCAN] < scans]])
+            rows = joined([start.rows, picked(burst, burst[SCAN] < scans)])
             if play(run := Stimulus("the search for more coverage", rows, scans), state):
                 starts.append((run, lockstep.save()))
                 del starts[1:-most_starts]

@@ -85,6 +85,8 @@ class Lockstep:
 
     def play(self, run: Stimulus, start: LockstepState | None = None) -> bool:
         """Returns whether it got to the end before `limit`. Raises Divergence at a difference."""
+        if self.compared >= self.limit:
+            return False
         self.restore(start or self.power_up)
         self._follows = False
         with suppress(_ScanLimitReached):

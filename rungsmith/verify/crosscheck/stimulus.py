@@ -13,6 +13,7 @@ from emulator.expression_probe import Probe
 from emulator.history.timeline import Action, Event, apply_action
 from emulator.signal_table import SCAN, Rows, joined, row_type
 from emulator.st import tree
+from emulator.st.engine import StEngine
 from emulator.st.virtual_plc import VirtualPlc
 from emulator.stimulus.random_inputs import random_inputs
 from ladder.model.plant import Plant
@@ -40,8 +41,10 @@ class Stimulus:
         return Stimulus(self.name, self.rows[self.rows[SCAN] < scans], scans, actions)
 
 
-def random_runs(plant: Plant, scans: int, seed: int) -> Iterator[Stimulus]:
+def random_runs(st: StEngine, scans: int, seed: int) -> Iterator[Stimulus]:
     """Several runs, since a latched fault can block the rest of one. Half have power cycles."""
+    plant = st.plant
+    favoured = frozenset(st.read_by_name())  # wrong ST may read an input that no rung does
     longest = min(_MOST_RUN_BYTES // random_inputs(plant, 0).itemsize + 1, _LONGEST_RANDOM_RUN)
     count = max(_RANDOM_RUNS if scans >= 400 else min(scans, 2), -(-scans // longest))
     rng = np.random.default_rng(seed)
@@ -49,7 +52,7 @@ def random_runs(plant: Plant, scans: int, seed: int) -> Iterator[Stimulus]:
         if length := (scans + number) // count:
             losses = (0, 4, 0, max(length // 50, 4))[number % _RANDOM_RUNS]
             cuts = np.sort(rng.integers(length, size=losses)).tolist()
-            rows = random_inputs(plant, length, int(rng.integers(2**32)))
+            rows = random_inputs(plant, length, int(rng.integers(2**32)), favoured=favoured)
             if number == 0 and settings(plant):  # one scan shows their initial values
                 rows[SCAN] += 1
             cycles = tuple(Event(cut, PowerCycle()) for cut in cuts)
@@ -86,7 +89,7 @@ def scenario_run(scenario: Scenario, engine: Engine) -> Stimulus:
         if isinstance(step, Action):
             written = free & _written_by(step, engine, free)
             apply_action(engine, step)
-            rows[start] = latest = latest.copy()
+            rows[start] = latest = joined([latest])  # a copy
             latest[SCAN] = start
             for name in written:
                 latest[name] = engine.read(name)

@@ -1,6 +1,6 @@
 import numpy as np
 
-from emulator.signal_table import SCAN
+from emulator.signal_table import SCAN, as_bytes
 from emulator.stimulus.random_inputs import random_chunks, random_inputs
 from ladder.reader.plant import parse_plant
 
@@ -57,3 +57,22 @@ def test_each_of_many_inputs_varies_on_its_own_and_in_its_range():
     assert (levels.min(), levels.max()) == (-20, 9000)
     assert 4321 in rows["levels[7]"]
     assert len(random_inputs(plant, 10**6, enough_bytes=10**6)) < 1000
+
+
+def test_short_runs_give_each_of_thousands_of_unread_inputs_both_signs():
+    plant = parse_plant('inputs: {given: {type: "ARRAY[0..9999] OF INT"}}\nrungs: []')
+    runs = [as_bytes(random_inputs(plant, 125, seed)) for seed in range(4)]
+    values = np.concatenate(runs)[:, 8:].copy().view(np.int16)
+    assert ((values.min(axis=0) < 0) & (values.max(axis=0) > 0)).mean() > 0.999
+
+
+def test_each_of_many_settings_that_the_rungs_write_too_is_written_now_and_then():
+    plant = parse_plant("""
+    settings: {table: {type: "ARRAY[0..599] OF INT"}}
+    locals: {at: {type: INT}}
+    rungs: [[assign: {"table[at]": 1, at: (at + 1) mod 600}]]
+    """)
+    rows = random_inputs(plant, 1000)
+    enables = np.array([rows[f"#write:table[{n}]"] for n in range(600)])
+    assert enables.sum(axis=1).min() >= 10
+    assert (enables.sum(axis=0) <= 1).mean() > 0.4

@@ -1,13 +1,21 @@
 """Faults in elements of large arrays that the rungs never touch."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
+from emitters.st.export import plant_listing
 from emitters.targets import export
 from emulator.kernel.engine import KernelEngine
+from emulator.st.engine import StEngine
+from emulator.stimulus import random_inputs
 from ladder.reader.plant import parse_plant
+from ladder.source.spans import Source
 from rungsmith.verify.crosscheck import lockstep
 from rungsmith.verify.crosscheck.check import crosscheck
 from rungsmith.verify.crosscheck.mismatch_diagnosis import MismatchDiagnosis
+from rungsmith.verify.crosscheck.stimulus import random_runs
 
 TEXT = """name: store
 inputs: {go: , given: {type: "ARRAY[0..1199] OF INT"}}
@@ -37,7 +45,7 @@ def check(tmp_path):
         text = export(PLANT).text
         assert COUNT in text
         (path := tmp_path / "store.st").write_text(text.replace(COUNT, f"{COUNT} {statements}"))
-        return crosscheck(PLANT, scans=120, st=path)
+        return crosscheck(PLANT, st=path)
 
     return with_added
 
@@ -83,7 +91,7 @@ def test_a_read_of_an_input_that_the_rungs_never_read(check, index):
 def test_the_same_faults_in_the_kernel(monkeypatch, rung, signal):
     miscompiled = parse_plant(f"{TEXT}  - {rung}\n")
     monkeypatch.setattr(lockstep, "KernelEngine", lambda _, **how: KernelEngine(miscompiled, **how))
-    mismatch = crosscheck(PLANT, scans=120).mismatch
+    mismatch = crosscheck(PLANT).mismatch
     assert (mismatch.engines, mismatch.signal) == (("kernel",), signal)
 
 
@@ -92,3 +100,14 @@ def test_a_property_sees_every_element_that_it_can_read():
     found = crosscheck(plant, scans=400)
     assert found.ok
     assert [run.scans for run in found.broken.values()] == [25]
+
+
+def test_among_thousands_of_inputs_those_that_only_the_st_reads_stay_busy(monkeypatch):
+    monkeypatch.setattr(random_inputs, "_MOST_BUSY", 1)
+    plant = parse_plant(TEXT)
+    listing = plant_listing(plant)
+    text = listing.source.text.replace(COUNT, "count := given[1111];")
+    st = StEngine(plant, replace(listing, source=Source("store.st", text)))
+    rows = np.concatenate([run.rows for run in random_runs(st, 4000, seed=0)])
+    rungs_read, st_reads, unread = (len(set(rows[f"given[{n}]"])) for n in (0, 1111, 700))
+    assert min(rungs_read, st_reads) > 2 * unread >= 10
