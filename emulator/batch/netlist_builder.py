@@ -143,10 +143,11 @@ class InlinedScan:
                     logic.cell(name(net.cells[age].name, scans), kept=net.cells[age].kept)
         for at in cone:
             self._copy(at, net.nodes[at])
+        # A given cell has an update if it is passed to an in-out pin, but that changes nothing.
         self.updates = {
             cell: self._values[net.updates[at]]
             for at, cell in self.cells.items()
-            if at in net.updates
+            if at in net.updates and net.cells[at].name not in given
         }
         self._counted: list[Countdown] = []  # with nodes for `keep` and `tick`
         for age, lengths in self._lengths.items():

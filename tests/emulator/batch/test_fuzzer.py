@@ -115,6 +115,19 @@ def test_a_rung_that_reads_a_running_timer_sees_every_value(form):
 
 
 @both_forms
+def test_a_setting_that_is_passed_to_an_in_out_pin(form):
+    plant = parse_plant("""
+    inputs: {a: , b: }
+    settings: {level: {type: INT}}
+    blocks: {Look: {in_outs: {n: {type: INT}}, outputs: {hit: }, rungs: [[n = 7, coil: hit]]}}
+    subroutines: {inner: [[b, call: {block: Look, name: look, in_out: {n: level}}]]}
+    rungs: [[a, subroutine: inner]]
+    properties: [{name: seven, reachable: look.hit and level = 7}]
+    """)
+    assert hits(plant, form, 30_000).keys() == {"seven"}
+
+
+@both_forms
 def test_leaps_hold_on_the_reference_too(form):
     plant = read_plant(BUNDLED["topeka"])
     fuzzer, episode = form(plant, claims(plant)), Episode(0, 64)
