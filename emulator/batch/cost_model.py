@@ -7,7 +7,7 @@ costs the same whether it runs or not. Building it to find out could take minute
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from emulator.batch.instructions import LANES
@@ -28,6 +28,8 @@ from ladder.model.types import Array, DataType, Type, step_into
 # Times are in nanoseconds. They are rough, and only their ratios matter.
 _TO_FLATTEN_A_NODE = 30_000
 _TO_FLATTEN_A_SIGNAL = 50_000
+_TO_FLATTEN_FOR_A_SEARCH = 12_000  # a node or a signal; most are outside the properties' cone
+_WORTH_A_BETTER_SEARCH = 3_000_000_000
 _TO_COMPILE_A_NODE = 30_000
 _TO_START_A_KERNEL = 30_000
 _UNNOTICED = 300_000_000  # bit-slicing is kept if it loses less than this
@@ -44,10 +46,11 @@ class _Size:
     nodes: float = 0  # in the netlist
     gates: float = 0  # as `BatchProgram.cost` counts them, each about a nanosecond for a block
     executed: float = 0  # operations of the kernel, in a usual scan
+    copies: float = 0  # more gates, for whole arrays and structures; few are in any one cone
 
     def __add__(self, other: _Size) -> _Size:
         nodes, gates = self.nodes + other.nodes, self.gates + other.gates
-        return _Size(nodes, gates, self.executed + other.executed)
+        return _Size(nodes, gates, self.executed + other.executed, self.copies + other.copies)
 
 
 class CostModel:
@@ -64,14 +67,25 @@ class CostModel:
         """About how many nanoseconds one scan takes on the kernel."""
         return _AROUND_A_SCAN + self._size.executed * _OPERATION
 
-    def bit_slicing_pays(self, instances: int, scans: int, overhead: float = 0) -> bool:
-        """For that many scans of each instance. On the kernel, each takes `overhead` ns more."""
+    def bit_slicing_pays(self, instances: int, scans: int) -> bool:
+        """For that many scans of each instance."""
         size, blocks = self._size, -(-instances // LANES)
         sliced = size.nodes * _TO_FLATTEN_A_NODE + len(signals(self._plant)) * _TO_FLATTEN_A_SIGNAL
-        sliced += blocks * scans * size.gates
+        sliced += blocks * scans * (size.gates + size.copies)
         scalar: float = self._compiled * _TO_COMPILE_A_NODE + instances * _TO_START_A_KERNEL
-        scalar += instances * scans * (self.kernel_scan + overhead)
+        scalar += instances * scans * self.kernel_scan
         return sliced < scalar + _UNNOTICED
+
+    def bit_sliced_search_pays(self, steps: int, stimulus: float) -> bool:
+        """For that many steps of one block. On the kernel, each scan takes `stimulus` ns more.
+
+        A bit-sliced search finds more in the same number of scans: it makes more runs, and knows
+        exactly which inputs matter. So it may start later, and take twice as long.
+        """
+        size = self._size
+        start = (size.nodes + len(signals(self._plant))) * _TO_FLATTEN_FOR_A_SEARCH
+        scalar = LANES * steps * (self.kernel_scan + stimulus)
+        return max(start - _WORTH_A_BETTER_SEARCH, 0) + steps * size.gates < 2 * scalar + _UNNOTICED
 
     @cached_property
     def _size(self) -> _Size:
@@ -92,7 +106,7 @@ class CostModel:
                 is_sliced = is_block or self._cone is None or rung in self._cone
                 # Subroutines that are called on a condition are taken to run one at a time.
                 share = 1 / len(in_turn) if rung in in_turn else 1
-                total += _Size(size.nodes, size.gates * is_sliced, size.executed * share)
+                total += replace(size, gates=size.gates * is_sliced, executed=size.executed * share)
             self._routines[circuit, name] = total
         return self._routines[circuit, name]
 
@@ -107,7 +121,7 @@ class CostModel:
         return size
 
     def _of_expressions(self, circuit: Circuit, exprs: Iterable[Expr]) -> _Size:
-        nodes = gates = executed = 0
+        nodes = gates = executed = copies = 0
         for node in (node for expr in exprs for node in walk(expr) if not isinstance(node, Const)):
             values, bits = node.type.size, _bits(node.type)
             self._compiled += 1
@@ -116,10 +130,13 @@ class CostModel:
                 # A comparison of the index and a selection, for each element that it could mean.
                 nodes += choices * (2 + 2 * values)
                 gates += choices * (Type.DINT.bits + values * bits)
-            else:
+            elif values > 1:
                 nodes += values
-                gates += values * max([bits, *(_bits(child.type) for child in children(node))])
-        return _Size(nodes, gates, executed)
+                copies += values * bits
+            else:
+                nodes += 1
+                gates += max([bits, *(_bits(child.type) for child in children(node))])
+        return _Size(nodes, gates, executed, copies)
 
     def _choices(self, circuit: Circuit, ref: Ref) -> int:
         """How many places a reference with variable indices could mean."""

@@ -21,11 +21,12 @@ from emulator.batch.fuzz_harness import (
 from emulator.batch.influence import cone_of
 from emulator.signal_table import SCAN, Rows, row_type
 from emulator.stimulus.random_inputs import timer_holds
-from ladder.model.elements import refs_read
-from ladder.model.expressions import Const, enclosing, refs, walk
-from ladder.model.plant import Plant, Property
+from ladder.model.elements import Call, refs_read
+from ladder.model.expressions import Const, Ref, enclosing, refs, walk, word_of
+from ladder.model.plant import Circuit, Plant, Property
 from ladder.model.signals import Signal, free_inputs, write_ports
 from ladder.model.types import Type
+from ladder.mutation.block_instance_aliasing import BlockInstance
 
 MOST_INPUTS = 256  # in one episode; the others keep their initial values
 
@@ -139,10 +140,16 @@ def _window(random: np.random.Generator, length: int) -> NDArray[np.int64]:
 
 def _places_read(plant: Plant) -> set[str]:
     """Each up to its first variable index, and under its full name if it is in an instance."""
-    read = {
-        circuit: {ref.fixed_part for _, e in circuit.elements() for ref in refs_read(e)}
-        for circuit in plant.circuits
-    }
-    found = {prefix + place for prefix, circuit in plant.instances() for place in read[circuit]}
-    found |= {ref.fixed_part for prop in plant.properties for ref in refs(prop.expr)}
-    return found | read[plant.field] if plant.field else found
+    read = {circuit: [*_refs_read(circuit)] for circuit in plant.circuits}
+    found = {ref.fixed_part for prop in plant.properties for ref in refs(prop.expr)}
+    for circuit in filter(None, (plant.main, plant.field)):
+        for instance in BlockInstance(plant, circuit).walk():
+            found |= {word_of(instance.absolute(ref)).fixed_part for ref in read[instance.circuit]}
+    return found
+
+
+def _refs_read(circuit: Circuit) -> Iterator[Ref]:
+    """Of a tag that is passed to an in-out pin, only what the block reads counts."""
+    for _, element in circuit.elements():
+        passed = element.in_outs.values() if isinstance(element, Call) else ()
+        yield from (ref for ref in refs_read(element) if ref not in passed)

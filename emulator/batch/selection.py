@@ -7,7 +7,6 @@ from emulator.batch.engine import BatchEngine
 from emulator.batch.fuzzer import Fuzzer
 from emulator.batch.gate_interpreter import TableEngine
 from emulator.batch.influence import cone_of
-from emulator.batch.instructions import LANES
 from emulator.batch.scalar_engine import ScalarBatchEngine
 from emulator.batch.scalar_fuzzer import ScalarFuzzer, stimulus_cost
 from emulator.engine import Engine
@@ -32,7 +31,7 @@ def fuzzer_for(
     """The choice depends on the plant alone, so a longer search repeats a shorter one first."""
     # A search for faults ignores alarms, so it only runs the logic that the properties depend on.
     costs = CostModel(plant, cone_of(plant, properties).rungs if triggers else None)
-    if costs.bit_slicing_pays(LANES, _USUAL_SCANS * max(len(triggers), 1), stimulus_cost(plant)):
+    if costs.bit_sliced_search_pays(_USUAL_SCANS * max(len(triggers), 1), stimulus_cost(plant)):
         return Fuzzer(plant, properties, seed, triggers)
     return ScalarFuzzer(plant, properties, seed, triggers, costs.kernel_scan)
 
