@@ -11,11 +11,12 @@ from emulator.kernel.codegen.scan_module import ScanIr, scan_ir
 from emulator.kernel.codegen.simd import avx
 from emulator.kernel.compiled_loops import CompiledLoop
 from emulator.kernel.deferred_code import DeferredCode
-from emulator.kernel.loop_context import IdleWatch, WatchedSignals
+from emulator.kernel.idle_watch import IdleWatch
 from emulator.kernel.machine_code import CompiledScan, linked_loop_code, quick_code, tuned_code
 from emulator.kernel.planning import thresholds
 from emulator.kernel.planning.control_flow import PlannedPlant
 from emulator.kernel.planning.memory_layout import MemoryLayout
+from emulator.kernel.signal_tables import WatchedSignals
 from emulator.kernel.translation.to_program import translate
 from ladder.lowering.ir import Lowering
 from ladder.lowering.to_ir import lower

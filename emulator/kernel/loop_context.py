@@ -4,24 +4,16 @@ The struct holds only counts and addresses. The tables say which bytes to copy a
 """
 
 import ctypes
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from emulator.kernel.aligned_memory import BLOCK, aligned_zeros
-from emulator.kernel.planning.frames import CLOCK, Use
-from emulator.kernel.planning.memory_layout import MemoryLayout
-from emulator.kernel.translation.program_builder import GAP_BYTES
-from emulator.kernel.translation.to_program import Translation
-from emulator.signal_table import SCAN, Rows, columns, without_repeats
-from ladder.lowering.netlist import AGE
-from ladder.model.types import Type
 
 NEVER = 2**63 - 1
 TABLE_SLOTS = 2**14  # in each of the transition cache's two hash tables
 ENTRY_WORDS = 8
-LINKED_SIGNALS = 64  # more signals than this are quicker to compare in blocks than one by one
 PORT_WORDS = 5  # the offsets of `enable`, `data` and the setting; its size; and its bit's mask
 
 # A table is its address and its number of rows. Where nothing else is said, it holds offsets.
@@ -74,104 +66,6 @@ class WatchMask:
             blocks.update(range(offset - offset % BLOCK, offset + length, BLOCK))
         self.blocks = Table(sorted(blocks))
         self.fields = self._mask.ctypes.data, *self.blocks.fields
-
-
-class CopyTable:
-    """The byte ranges to copy from a row to the state (`inwards`) or back (`outwards`)."""
-
-    def __init__(
-        self, layout: MemoryLayout, row: np.dtype[Any], skip: Collection[str] = ()
-    ) -> None:
-        spans: list[list[int]] = []
-        for name, (type, in_row, *_) in (row.fields or {}).items():
-            if name == SCAN or name in skip:
-                continue
-            in_state = layout.slots[name].offset
-            if spans and in_row - spans[-1][0] == in_state - spans[-1][1] == spans[-1][2]:
-                spans[-1][2] += type.itemsize
-            else:
-                spans.append([in_row, in_state, type.itemsize])
-        self.in_state = [(offset, size) for _, offset, size in spans]
-        self.to_state = tuple((in_state, in_row, size) for in_row, in_state, size in spans)
-        self.outwards, self.inwards = Table(spans), Table(self.to_state)
-
-
-class WatchedSignals:
-    """Signals to replay, to record or to stop on.
-
-    The loop compares raw bits, and sees a plain timer's age instead of its ET. If that is not
-    `exact`, `finish` converts the ages and drops the rows in which no signal really changed.
-    """
-
-    def __init__(self, layout: MemoryLayout, row: np.dtype[Any]) -> None:
-        self._scan_time = layout.plan.plant.scan
-        self.row = row
-        names = (row.names or ())[1:]
-        self.copies = CopyTable(layout, row)
-        self.watch = WatchMask(layout.size, self.copies.in_state)
-        presets = ((name, layout.slots[name].preset) for name in names)
-        self._presets = {name: preset for name, preset in presets if preset is not None}
-        self.has_ages = bool(self._presets)
-        self.exact = not self.has_ages and all(row[name].kind != "f" for name in names)
-        slots = (layout.slots[name] for name in names[: LINKED_SIGNALS + 1])
-        self.values = tuple((offset, format.size) for offset, format, _ in slots)
-        self.has_ports = not layout.port_enables.keys().isdisjoint(names)
-
-    def finish(self, rows: Rows) -> Rows:
-        if self.exact:
-            return rows
-        for name in self._presets.keys() & columns(rows):
-            rows[name] = np.minimum(
-                rows[name].astype(np.int64) * self._scan_time, self._presets[name]
-            )
-        return without_repeats(rows)
-
-
-def port_table(layout: MemoryLayout, forced: Collection[str]) -> Table:
-    """The write ports of the settings that are not forced."""
-    rows = []
-    for (signal, bit), enable, data in layout.ports:
-        if signal.name not in forced:
-            offset, format, _ = layout.slots[signal.name]
-            target = (
-                (offset, format.size, 0) if bit is None else (offset + bit // 8, 1, 1 << bit % 8)
-            )
-            rows.append((layout.slots[enable.name].offset, layout.slots[data.name].offset, *target))
-    return Table(rows)
-
-
-class IdleWatch:
-    """What fast-forward compares and advances. None of it grows with the size of an array."""
-
-    def __init__(self, layout: MemoryLayout, translation: Translation) -> None:
-        program, self._facts, scan = translation
-        places = [
-            place for name, place, _ in layout.members if name != CLOCK or self._facts.uses_clock
-        ]
-        ages = [place for place in places if place.type is AGE]
-        times = [place for place in places if place.member.use is Use.TIME]
-        self.ages = Table([place.address.offset for place in ages])
-        self._limits = Table([place.member.limit for place in ages])
-        self._times = Table([place.address.offset for place in times if place.type is Type.TIME])
-        self._stamps = Table([place.address.offset for place in times if place.type is Type.LINT])
-        gaps = {program.gaps + GAP_BYTES * n: is_guard for n, is_guard in enumerate(scan.gaps)}
-        self._gaps = Table([offset for offset, is_guard in gaps.items() if not is_guard])
-        guards = [(offset, GAP_BYTES) for offset, is_guard in gaps.items() if is_guard]
-        writes = [(offset, size) for _, offset, size, is_compared in scan.writes if is_compared]
-        self._steady = WatchMask(program.size, [*writes, *guards])
-        tables = self._steady.blocks, self.ages, self._times, self._stamps, self._gaps
-        self._saved = Table(np.unique(np.concatenate([t.rows for t in tables]) // BLOCK * BLOCK))
-        # Whether a scan depends on time only through which timers are about to expire.
-        self.all_plain = self._facts.only_plain_ages and not (self._facts.two_scans or times)
-
-    def fill(self, ctx: LoopContext) -> None:
-        ctx.two_scans, ctx.changed = self._facts.two_scans, self._facts.changed.offset
-        ctx.saved_blocks, ctx.saved_block_count = self._saved.fields
-        ctx.steady_mask, ctx.steady_blocks, ctx.steady_block_count = self._steady.fields
-        (ctx.ages, ctx.age_count), (ctx.limits, _) = self.ages.fields, self._limits.fields
-        ctx.times, ctx.time_count = self._times.fields
-        ctx.stamps, ctx.stamp_count = self._stamps.fields
-        ctx.gaps, ctx.gap_count = self._gaps.fields
 
 
 class TransitionCache:

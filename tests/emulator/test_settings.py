@@ -7,7 +7,7 @@ import pytest
 
 import rungsmith
 from emulator.batch.gate_interpreter import TableEngine
-from emulator.kernel import engine as kernel
+from emulator.kernel import loop_driver
 from emulator.kernel.engine import KernelEngine
 from emulator.reference import ReferenceEngine
 from ladder.model.settings import settings
@@ -70,11 +70,11 @@ def test_fast_forward_over_rows_that_write_settings(seed):
 @pytest.mark.parametrize("seed", SEEDS[:3])
 def test_the_transition_cache_over_rows_that_write_settings(seed, monkeypatch):
     memos = []
-    monkeypatch.setattr(kernel, "CACHE_FROM_ROWS", 1)
+    monkeypatch.setattr(loop_driver, "CACHE_FROM_ROWS", 1)
     monkeypatch.setattr(
-        kernel,
+        loop_driver,
         "TransitionCache",
-        lambda job, make=kernel.TransitionCache: memos.append(1) or make(job),
+        lambda job, make=loop_driver.TransitionCache: memos.append(1) or make(job),
     )
     plant = plant_with_settings(seed, only={"timers", "set_reset", "retain"}, types=["BOOL"])
     rows = held_inputs(plant, 200, seed, holds=(1, 1, 2, 7, 20), different=6)

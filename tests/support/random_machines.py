@@ -42,6 +42,7 @@ subroutines:
     - [slow.ET > limit, ctu: {name: passed, preset: 2}]
     - [slow.ET < limit and b, set: y]
 """
+_SWAP = '"spares[j]": "parts[j]", "parts[j]": "parts[i]", "parts[i]": "spares[j]"'
 
 
 def random_machine(seed, rungs=9):
@@ -84,7 +85,8 @@ def random_machine(seed, rungs=9):
         lambda name: f'{edge()}, assign: {{"{part()}.sizes[{index()} + 1]": "j"}}',
         lambda name: f'{contact()}, coil: "{rng.choice([f"{part()}.good", f"{number()}.9"])}"',
         lambda name: f"{rng.choice([edge(), contact()])}, assign: {{spares: parts}}",
-        # It changes nothing but a large array, in every scan.
+        # These two change nothing but a large array, in every scan.
+        lambda name: f"a, assign: {{{_SWAP}}}",
         lambda name: 'a and b and c, assign: {"log[j]": "log[j] + 1"}',
         lambda name: f"{contact()}, assign: {{limit: {time()}}}, subroutine: watch",
         lambda name: f"{contact()}, assign: {{limit: {time()}}}, subroutine: watch",
@@ -95,5 +97,6 @@ def random_machine(seed, rungs=9):
         lambda name: f"{contact()} and {contact()}, reset: y",
     ]
     lines = [f"  - [{rng.choice(kinds)(f'call{n}')}]" for n in range(rungs)]
+    lines.append('  - [rising(b), assign: {"parts[i].kind": j}]')
     timer = rng.choice(["ton", "tof", "tp", "rto"])
     return parse_plant(_DECLARATIONS.replace("KIND", timer) + "rungs:\n" + "\n".join(lines))

@@ -113,6 +113,7 @@ class LaneGrouping:
     def __init__(self, costs: Costs, temporaries: Mapping[str, Type]) -> None:
         self._costs = costs
         self._temporaries = temporaries
+        self._temporary_names = set(temporaries)
         self.groups: list[tuple[model.Call, ...]] = []
         self.saved: dict[str, Type] = {}
 
@@ -170,9 +171,7 @@ class LaneGrouping:
 
     def _lasting_accesses(self, section: Section) -> Accesses:
         used = accesses(section.body)
-        return Accesses(
-            used.reads - self._temporaries.keys(), used.writes - self._temporaries.keys()
-        )
+        return Accesses(used.reads - self._temporary_names, used.writes - self._temporary_names)
 
     def _cut(self, section: Section, chosen: Collection[str]) -> Iterator[Section | _LaneCall]:
         rung, body = section.rung, section.body
@@ -180,7 +179,7 @@ class LaneGrouping:
             if (run := _call_in(step)) and run.call.name in chosen:
                 before, after = self._around(step, run)
                 before, after = (*body[:at], *before), (*after, *body[at + 1 :])
-                live = accesses(before).writes & accesses(after).reads & self._temporaries.keys()
+                live = accesses(before).writes & accesses(after).reads & self._temporary_names
                 for name in sorted(live):
                     type, place = self._temporaries[name], f"{name}@{len(self.saved)}"
                     self.saved[place] = type

@@ -20,7 +20,6 @@ from emulator.kernel.translation.program_builder import Summary
 from ladder import model
 from ladder.lowering import ir
 from ladder.lowering.boxes import BoxLogic, TimerLogic, box_logic
-from ladder.lowering.netlist import AGE
 from ladder.lowering.scan_builder import ExpressionTranslator
 from ladder.model.plant import Alarm, Rung
 from ladder.model.types import Array, Type
@@ -204,17 +203,15 @@ class Instance(ExpressionTranslator):
         return box_logic(box.kind)(self.net, box, name, False, every_scan)
 
     def _clear(self, name: str) -> None:
-        net, program = self.net, self.net.program
         assert isinstance(self.frame.type, Frame)
-        # An age that is cleared and then ticks goes from 0 to 1, and no further.
         if name in self.frame.type.boxes:
             (logic := self._box(name)).clear()
-            program.two_scans |= isinstance(logic, TimerLogic) and logic.plain
+            # An age that is cleared and then ticks goes from 0 to 1, and no further.
+            self.net.program.two_scans |= isinstance(logic, TimerLogic) and logic.plain
             return
         for _, place, _ in self.frame.named(name).members():
             if place.member.use not in (Use.STICKY, Use.SCRATCH, Use.VIEW):
-                program.two_scans |= place.type is AGE
-                net.reset(place)
+                self.net.reset(place)
 
     def _call(self, step: ir.RunBlock) -> None:
         """In-outs never overlap, so passing their addresses does the same as copying them.

@@ -10,8 +10,7 @@ from uuid import uuid4
 
 import pytest
 
-from emulator.kernel import compiled_plant, program
-from emulator.kernel import engine as kernel_engine
+from emulator.kernel import compiled_plant, loop_driver, program
 from emulator.kernel.deferred_code import DeferredCode
 from emulator.kernel.engine import KernelEngine
 from emulator.kernel.planning import thresholds
@@ -36,7 +35,7 @@ CODE = [("host", False), ("host", True), ("generic", True)]
 # More instances than one vector holds, with an array each, a division, and an in-out.
 FILTERS = """
 inputs: {run: , raw: {type: INT}, at: {type: SINT, range: [-3, 6]}, wait: {type: TIME}}
-locals: {sums: {type: "ARRAY[0..19] OF DINT"}, late: {type: "ARRAY[0..19] OF BOOL"}}
+locals: {sums: {type: "ARRAY[0..19] OF DINT"}, late: {type: "ARRAY[0..19] OF BOOL"}, shared: }
 blocks:
   Filter:
     inputs: {go: , value: {type: DINT}, slot: {type: DINT}, delay: {type: TIME}}
@@ -50,7 +49,8 @@ rungs:
 """ + "".join(
     f"  - [run or raw.{n % 16}, call: {{block: Filter, name: f{n}, out: {{slow: 'late[{n}]'}},"
     f" in: {{go: raw.{n % 7}, value: raw - {n}, slot: at + {n % 3}, delay: wait}},"
-    f" in_out: {{sum: 'sums[{n}]'}}}}]\n  - [raw.{n % 5} and not run, reset: f{n}]\n"
+    f" in_out: {{sum: 'sums[{n}]'}}}}]\n  - [shared and raw.0, reset: f{n}]"
+    f"\n  - [not shared, coil: shared]\n"
     for n in range(20)
 )
 
@@ -203,7 +203,7 @@ def test_linked_loops(processor, largest_inlined, monkeypatch):
     """Every run gets its own loop at once, with and without fast-forward."""
     use(monkeypatch, {"LOOP_NODES": largest_inlined}, processor)
     linked, compile = [], compiled_plant.linked_loop_code
-    monkeypatch.setattr(kernel_engine, "LINK_FROM_SCANS", 0)
+    monkeypatch.setattr(loop_driver, "LINK_FROM_SCANS", 0)
     monkeypatch.setattr(DeferredCode, "if_ready", lambda code, *_: code.now())
     monkeypatch.setattr(
         compiled_plant, "linked_loop_code", lambda *args: linked.append(args) or compile(*args)

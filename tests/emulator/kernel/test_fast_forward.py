@@ -5,8 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from emulator.kernel import engine as kernel
-from emulator.kernel import loop_context
+from emulator.kernel import loop_context, loop_driver
 from emulator.kernel.engine import KernelEngine
 from emulator.reference import ReferenceEngine
 from emulator.signal_table import SCAN, row_type
@@ -80,9 +79,9 @@ def test_without_skipping_every_scan_is_worked_out():
 def memos(monkeypatch):
     """Even a short replay remembers its scans. This lists the memory of each."""
     made = []
-    monkeypatch.setattr(kernel, "CACHE_FROM_ROWS", 5)
+    monkeypatch.setattr(loop_driver, "CACHE_FROM_ROWS", 5)
     monkeypatch.setattr(
-        kernel,
+        loop_driver,
         "TransitionCache",
         lambda of: made.append(loop_context.TransitionCache(of)) or made[-1],
     )

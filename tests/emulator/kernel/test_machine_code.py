@@ -4,8 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 from benchmarks.support.relay_plants import busy_inputs, relay_logic, relay_plant
-from emulator.kernel import compiled_plant, jit
-from emulator.kernel import engine as kernel
+from emulator.kernel import compiled_plant, jit, loop_driver
 from emulator.kernel.background import BackgroundCall
 from emulator.kernel.codegen import relay_scalar
 from emulator.kernel.engine import KernelEngine
@@ -84,7 +83,7 @@ def test_a_long_run_moves_to_tuned_code_and_loses_nothing(monkeypatch):
     monkeypatch.setattr(compiled_plant, "TUNING_SECONDS", 0)
     monkeypatch.setattr(compiled_plant, "TUNING_SECONDS_PER_NODE", 0)
     monkeypatch.setattr(BackgroundCall, "is_done", True)  # so the run waits for the other process
-    monkeypatch.setattr(kernel, "NODES_PER_SLICE", 20_000)
+    monkeypatch.setattr(loop_driver, "WORK_PER_SLICE", 20_000)
     plant = relay_plant(300, seed=1)
     rows, names = busy_inputs(plant, 100), list(signals(plant))
     expected, engine = (

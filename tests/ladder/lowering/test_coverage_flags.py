@@ -6,7 +6,7 @@ import pytest
 
 from emulator.kernel.engine import KernelEngine
 from emulator.kernel.planning.control_flow import PlannedPlant
-from emulator.kernel.planning.lane_grouping import FEWEST_LANES
+from emulator.kernel.planning.thresholds import FEWEST_LANES
 from emulator.stimulus.random_inputs import random_inputs
 from ladder import model
 from ladder.lowering.coverage import CoverageLowering
