@@ -1,5 +1,6 @@
 """Runs the steps of `rungsmith build`: proof, scenarios, coverage, cross-checks and timing."""
 
+import gc
 import re
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
@@ -103,6 +104,7 @@ def run_build(
             checks.append(
                 crosscheck(wired, scenarios, seed=seed, target=target, replay=replay, progress=done)
             )
+    gc.collect()  # the engines of a large plant hold hundreds of megabytes in cycles
     with progress("Timing the scan", None):
         timing = time_scans(plant, seed=seed)
     judged = [_with_runs(result, results, checks, files) for result in verdicts.properties]

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from importlib import import_module
+from sys import intern
 
 from emitters.export import Export
 from emitters.st.pou_writer import INITIALISED
@@ -43,7 +44,9 @@ def field_listing(plant: Plant) -> Listing | None:
 def _listing(project: StProject, target: StTarget, title: str) -> Listing:
     lines = plain_text(project, target)
     rungs = {number: line.rung for number, line in enumerate(lines, 1) if line.rung}
-    variables = dict(project.names.signals(project.circuits[-1]))
+    # A large plant has many names, and most are the same in the ST, so equal ones are shared.
+    paths = project.names.signals(project.circuits[-1])
+    variables = {intern(signal): intern(path) for signal, path in paths}
     source = Source(f"<{title}>", joined(lines))
     start_up = tuple(name for key, name in project.added.items() if key.startswith(INITIALISED))
     return Listing(source, project.main.name, variables, rungs, project.alarms, start_up)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from sys import intern
 from typing import NamedTuple
 
 from emulator.st.dialects import Dialect
@@ -76,9 +77,9 @@ def full_address(key: str) -> str:
 def tokens(source: Source, dialect: Dialect) -> Iterator[Token]:
     text, at, line, line_start = source.text, 0, 1, 0
     while match := _TOKEN.match(text, at):
-        kind, word, end = str(match.lastgroup), match[0], match.end()
+        kind, word, end = str(match.lastgroup), intern(match[0]), match.end()
         if kind != "space":
-            span, key = Span(source, line, at - line_start + 1, len(word)), word.upper()
+            span, key = Span(source, line, at - line_start + 1, len(word)), intern(word.upper())
             if kind == "comment":
                 end = _comment_end(text, word, end, dialect, span)
                 if word == "{" and (not dialect.pragmas or _ACTIVE_PRAGMA.match(text, at, end)):

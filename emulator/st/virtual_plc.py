@@ -53,6 +53,7 @@ class VirtualPlc:
         self.forced: dict[int, Any] = {}  # by address
         self.alarms: set[Alarm] = set()
         self.tracer: Callable[[int], None] | None = None  # told each line that is about to run
+        self._declarations: dict[tuple[int, ...], tuple[Field, ...]] = {}
         self._linked = cache(self._link)
         self._run(self.program.start_up, Hooks.NONE)
 
@@ -73,7 +74,11 @@ class VirtualPlc:
                 address, type = address + (int(step) - type.low) * type.element.size, type.element
             else:
                 return None
-        return PlcVariable(address, type, tuple(fields)) if isinstance(type, Scalar) else None
+        if not isinstance(type, Scalar):
+            return None
+        # The elements of an array have the same declarations, so they share one tuple.
+        shared = self._declarations.setdefault(tuple(map(id, fields)), tuple(fields))
+        return PlcVariable(address, type, shared)
 
     def declaration(self, signal: str) -> Span:
         """Where the variable is declared that holds the signal, or else where the program is."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from functools import cached_property
 from itertools import compress
 from operator import is_not
 from sys import intern
@@ -86,12 +87,19 @@ class ValueGroup:
         self._snapshot = values.new_snapshot(names) if isinstance(values, TrackedValues) else None
 
     def read(self) -> list[Any]:
-        if self._snapshot and self._snapshot.values is not None:
-            return self._snapshot.values
-        values = list(map(self._memory.values.__getitem__, self._names))
-        if self._snapshot:
-            self._snapshot.values = values
-        return values
+        snapshot, current = self._snapshot, self._memory.values
+        if not snapshot:
+            return [current[name] for name in self._names]
+        if snapshot.changed:
+            values, positions = snapshot.values.copy(), self._positions
+            for name in snapshot.changed:
+                values[positions[name]] = current[name]
+            snapshot.values, snapshot.changed = values, set()
+        return snapshot.values
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: at for at, name in enumerate(self._names)}
 
     def write(self, new: list[Any]) -> None:
         if not self._snapshot or self._memory.forced:
@@ -99,4 +107,4 @@ class ValueGroup:
         elif (old := self.read()) is not new:
             changes = compress(range(len(new)), map(is_not, old, new))
             self._memory.write_all([(self._names[at], new[at]) for at in changes])
-            self._snapshot.values = new
+            self._snapshot.values, self._snapshot.changed = new, set()

@@ -1,19 +1,18 @@
 """Notes which values change, so that a scan of a large plant need not visit the others."""
 
-from collections.abc import Iterable
-from itertools import chain, repeat
 from typing import Any
 
 from ladder.model.types import Value
 
 
 class Snapshot:
-    """The values of some signals, or None if one has changed since they were read."""
+    """The values of some signals. They are up to date, except for those in `changed`."""
 
-    __slots__ = ("values",)
+    __slots__ = ("changed", "values")
 
-    def __init__(self) -> None:
-        self.values: list[Any] | None = None
+    def __init__(self, values: list[Any]) -> None:
+        self.values = values
+        self.changed: set[str] = set()
 
 
 class TrackedValues(dict[str, Any]):
@@ -31,23 +30,25 @@ class TrackedValues(dict[str, Any]):
             dict.__setitem__(self, name, value)
             self._changed.add(name)
             for snapshot in self._snapshots.get(name, ()):
-                snapshot.values = None
+                snapshot.changed.add(name)
 
     def update(self, values: Any) -> None:  # type: ignore[override]
         get, pairs = self.get, values.items() if isinstance(values, dict) else values
         new = {name: value for name, value in pairs if get(name) is not value}
         dict.update(self, new)
         self._changed.update(new)
-        for snapshot in set(chain.from_iterable(map(self._snapshots.get, new, repeat(())))):
-            snapshot.values = None
+        holders = self._snapshots.get
+        for name in new:
+            for snapshot in holders(name, ()):
+                snapshot.changed.add(name)
 
     def take_changes(self) -> set[str]:
         changed, self._changed = self._changed, set()
         return changed
 
-    def new_snapshot(self, names: Iterable[str]) -> Snapshot:
-        """It is emptied whenever one of those signals changes."""
-        alone = (snapshot := Snapshot(),)
+    def new_snapshot(self, names: list[str]) -> Snapshot:
+        """It is told whenever one of those signals changes."""
+        alone = (snapshot := Snapshot([self[name] for name in names]),)
         for name in names:
             others = self._snapshots.get(name)
             self._snapshots[name] = others + alone if others else alone

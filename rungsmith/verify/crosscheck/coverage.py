@@ -38,8 +38,8 @@ from rungsmith.verify.crosscheck.stimulus import Stimulus
 _WITHOUT_GOALS = Contacts | Branch | Execute | Pulse | Clear | SubroutineCall | Jump | Untranslated
 _SCANS_FOR_EACH_BURST = 8  # of `--scans`
 _LONGEST_BURST = 24  # rows
-_POOL_BYTES = 2**24  # of the rows that bursts are cut from
-_MOST_SAVED_VALUES = 2_000_000  # in the states that bursts start from
+_POOL_BYTES = 2**23  # of the rows that bursts are cut from
+_MOST_SAVED_VALUES = 1_000_000  # in the states that bursts start from
 _KERNEL_WORK = 200  # scans that the kernel may compute, for each that may be compared
 
 

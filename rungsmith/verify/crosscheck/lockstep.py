@@ -26,7 +26,7 @@ from rungsmith.verify.crosscheck.stimulus import Stimulus
 
 UNLIMITED = 2**62
 _SHORTEST_SKIP = 8
-_BYTES_AT_ONCE = 2**23  # of each engine's trace
+_BYTES_AT_ONCE = 2**21  # of each engine's trace
 
 
 class Divergence(Exception):

@@ -127,6 +127,8 @@ def edit_runs(plant: Plant, machine: VirtualPlc, scans: int, seed: int) -> Itera
 
     One gives the inputs those numbers. The others hold the inputs for those durations.
     """
+    if not machine.listing.edited:
+        return
     file, rng = machine.program.file, np.random.default_rng(seed)
     literals = tree.parts_of([*file.definitions, *file.globals, *file.wiring], tree.Literal)
     edited = [each for each in literals if each.at.span.line in machine.listing.edited]
