@@ -51,6 +51,15 @@ class CompiledProgram(CompilerContext):
             self.entry = self._wiring(addresses) or self.main.routine
         except RecursionError:
             raise bad_st(Span(listing.source), "types or calls are nested too deeply") from None
+        if not (listing.exported or listing.edited):
+            self._forget_statements()
+
+    def _forget_statements(self) -> None:
+        """Only the checks of an edited file look at them again, and they take much memory."""
+        self.writes.clear()
+        for pou in self.file.definitions:
+            if isinstance(pou, tree.Pou):
+                pou.body.clear()
 
     def _find_main(self, listing: Listing) -> tuple[Record, tree.Pou]:
         pou = self._definitions.get(listing.pou.upper())
