@@ -7,6 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
+from emulator.kernel import jit
+from emulator.kernel.compiled_loops import deferred_loop
 from rungsmith.cli import make_app
 
 settings.register_profile(
@@ -21,9 +23,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
-    """Compiled plants stay out of the user's own cache."""
+    """Compiled plants stay out of the user's own cache. No run has to do without the scan loop."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RUNGSMITH_CACHE", str(tmp_path_factory.mktemp("cache")))
+        deferred_loop(jit.host(), "scan_loop").now()
         yield
 
 

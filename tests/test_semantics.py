@@ -80,6 +80,12 @@ def test_an_index_out_of_range_reads_zero_and_discards_a_write(start):
     assert {warning.code for warning in plc.warnings} == {"index-out-of-range"}
 
 
+def test_an_error_inside_an_edge_counts_without_power_since_the_edge_is_updated(start):
+    plc = start(["[a, assign: {y: rising(1 / n > 0)}]"], "a n:INT")
+    assert follow(plc, "y", a="0") == "0"
+    assert [warning.code for warning in plc.warnings] == ["division-by-zero"]
+
+
 def test_a_jump_skips_rungs_whose_coils_keep_their_values(start):
     plc = start(["[a, jump: on]", "[b, coil: y]", "{label: on, rung: [b, coil: z]}"], outputs="y z")
     assert follow(plc, "y", a="0110", b="1000") == "1110"

@@ -10,6 +10,7 @@ from emulator.kernel.deferred_code import DeferredCode
 from emulator.kernel.loop_context import LoopContext
 
 ENTRY = "run_loop"
+PATIENCE_SECONDS = 0.05  # a shorter run is not worth starting numba for
 # ctypes lets go of the GIL for the call.
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.POINTER(LoopContext), ctypes.c_void_p)
 _ENTRY_IR = """
@@ -32,21 +33,13 @@ class CompiledLoop:
 
 @cache
 def deferred_loop(target: jit.Target, name: str) -> DeferredCode[CompiledLoop]:
-    key, compile = partial(disk.key_for, target, name), partial(loop_code, target, name)
-    return DeferredCode(key, compile, CompiledLoop, patience=-1)
+    key, compile = partial(disk.key_for, target, name), partial(_loop_code, target, name)
+    return DeferredCode(key, compile, CompiledLoop, PATIENCE_SECONDS)
 
 
-@cache
-def loop_for(target: jit.Target, name: str) -> CompiledLoop:
-    return deferred_loop(target, name).now()
-
-
-def is_at_hand(target: jit.Target) -> bool:
-    """Whether the scan loop can be had without waiting for numba."""
-    return loop_for.cache_info().currsize > 0 or bool(disk.load(disk.key_for(target, "scan_loop")))
-
-
-def loop_code(target: jit.Target, name: str) -> bytes:
+def _loop_code(target: jit.Target, name: str) -> bytes:
+    if name == "scan_loop":  # it is of no use without the other
+        deferred_loop(target, "inner_loop").now()
     module = loop_module(target, name)
     module.export_only(ENTRY)
     module.optimise()

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from time import perf_counter
 
 import numpy as np
 
 from emulator.engine import State, any_changed
-from emulator.kernel.compiled_loops import is_at_hand
+from emulator.kernel.compiled_loops import deferred_loop
 from emulator.kernel.loaded_plant import LoadedPlant
 from emulator.kernel.loop_driver import LoopDriver
 from emulator.kernel.machine_code import CompiledScan
-from emulator.signal_table import Rows, columns
+from emulator.signal_table import Rows, columns, without_repeats
 from emulator.stepping_engine import SteppingEngine
 from ladder.lowering.ir import Lowering
 from ladder.lowering.to_ir import lower
@@ -18,8 +19,7 @@ from ladder.model.plant import Alarm, Plant
 from ladder.model.signals import merged
 from ladder.model.types import Value
 
-# Until numba has compiled the loop, Python calls the scans itself, up to about so many values.
-VALUES_WITHOUT_LOOP = 300_000
+VALUES_PER_SLICE = 10_000  # that Python reads and writes between two looks for the loop
 STEPS_PER_LOOK = 1024  # how often single steps look for optimised code
 SECONDS_PER_NODE = 1e-9  # roughly, in unoptimised code
 
@@ -31,8 +31,6 @@ class KernelEngine(SteppingEngine):
     that compiles quickly (False), or whichever can be had without waiting (None).
     `lowering` is applied to the main program and each block. `read` gives its sticky variables too.
     """
-
-    _values_without_loop = 0  # by all the engines of this process
 
     def __init__(
         self,
@@ -46,6 +44,7 @@ class KernelEngine(SteppingEngine):
         self.scans_worked = 0  # scans that were executed, not fast-forwarded
         self._loaded = LoadedPlant(plant, lowering, compiled)
         self._layout = self._loaded.layout
+        self._loop = deferred_loop(self._loaded.compiled.target, "scan_loop")
         self._driver: LoopDriver | None = None
         self._stand_in = 0
 
@@ -114,8 +113,8 @@ class KernelEngine(SteppingEngine):
         record: Sequence[str] = (),
         stop_on: Sequence[str] = (),
     ) -> Rows:
-        if self._driver is None and self._is_too_short_for_numba(scans, inputs, record, stop_on):
-            return super().run(scans, inputs, record, stop_on)
+        if self._driver is None and self._loaded.tuned is None and not self._loop.if_ready():
+            return self._run_until_loop_is_ready(scans, inputs, record, stop_on)
         self.prepare()
         if self._driver is None or self._driver.compiled is not self._loaded.compiled:
             self._driver = LoopDriver(self._loaded)
@@ -141,12 +140,21 @@ class KernelEngine(SteppingEngine):
         finally:
             (self.skip, loaded.tuned), self._stand_in = settings, 0
 
-    def _is_too_short_for_numba(
-        self, scans: int, inputs: Rows | None, *watched: Sequence[str]
-    ) -> bool:
-        """The first run after installing need not wait for the loop, which takes a second."""
-        if self._loaded.tuned is not None or is_at_hand(self._loaded.compiled.target):
-            return False
-        values = 4 + sum(map(len, watched)) + (0 if inputs is None else len(columns(inputs)))
-        KernelEngine._values_without_loop += scans * values
-        return KernelEngine._values_without_loop <= VALUES_WITHOUT_LOOP
+    def _run_until_loop_is_ready(
+        self, scans: int, inputs: Rows | None, record: Sequence[str], stop_on: Sequence[str]
+    ) -> Rows:
+        """After installing, Python calls the scans itself while numba compiles the loop."""
+        end, at_start, parts = self.scans + scans, [*map(self.read, stop_on)], []
+        width = 1 + len(record) + len(stop_on) + (0 if inputs is None else len(columns(inputs)))
+        while not parts or self.scans < end:
+            started, left = perf_counter(), end - self.scans
+            if self._loop.if_ready():
+                parts.append(self.run(left, inputs, record, stop_on))
+                break
+            parts.append(
+                super().run(min(left, 1 + VALUES_PER_SLICE // width), inputs, record, stop_on)
+            )
+            self._loop.if_ready(perf_counter() - started)
+            if any_changed(at_start, [*map(self.read, stop_on)]):
+                break
+        return without_repeats(np.concatenate(parts)) if parts[1:] else parts[0]

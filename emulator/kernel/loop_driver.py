@@ -10,7 +10,7 @@ import numpy as np
 from emulator.engine import any_changed
 from emulator.kernel.aligned_memory import Bytes, aligned_zeros
 from emulator.kernel.codegen.run_module import RunShape
-from emulator.kernel.compiled_loops import CompiledLoop, deferred_loop, loop_for
+from emulator.kernel.compiled_loops import CompiledLoop, deferred_loop
 from emulator.kernel.loaded_plant import LoadedPlant
 from emulator.kernel.loop_context import LoopContext, Table, TransitionCache
 from emulator.kernel.signal_tables import LINKED_SIGNALS, CopyTable, WatchedSignals, port_table
@@ -41,8 +41,8 @@ class LoopDriver:
         self._loaded = loaded
         self.compiled = compiled = loaded.compiled
         self._ctx = ctx = LoopContext(state_bytes=loaded.layout.size)
-        self._scan_loop = loop_for(compiled.target, "scan_loop")
-        self._inner_loop = loop_for(compiled.target, "inner_loop")
+        self._scan_loop = deferred_loop(compiled.target, "scan_loop").now()
+        self._inner_loop = deferred_loop(compiled.target, "inner_loop").now()
         compiled.idle_watch.fill(ctx)
         self._copies = aligned_zeros(4, compiled.program.size)
         addresses = (copy.ctypes.data for copy in self._copies)
@@ -77,7 +77,7 @@ class LoopDriver:
                 buffers.append(self._trace_buffer(min(FIRST_ROWS * 8 ** len(buffers), scans)))
             ctx.code, ctx.state = stand_in or loaded.code.address, loaded.address.value
             ctx.inner_loop = self._best_inner_loop(shape, seconds).address
-            seconds = self._run_slice(engine, end, cache)
+            seconds = self._run_slice(engine, end, cache, seconds)
             loaded.look_for_tuned_code(seconds)
             if ctx.stopped:
                 if at_start is None or any_changed(at_start, [*map(engine.read, stop_on)]):
@@ -90,14 +90,16 @@ class LoopDriver:
         used = last[: len(last) - (ctx.out_end - ctx.out)]
         return recorded.finish(np.concatenate([*full, used]).view(recorded.row))
 
-    def _run_slice(self, engine: _Engine, end: int, cache: TransitionCache | None) -> float:
-        """Returns the seconds that it took."""
+    def _run_slice(
+        self, engine: _Engine, end: int, cache: TransitionCache | None, seconds: float
+    ) -> float:
+        """Returns the seconds that it took, and is given those of the slice before."""
         ctx, loaded, cached = self._ctx, self._loaded, None
         ctx.end, ctx.stopped = end, 0
         ctx.budget = budget = 1 + WORK_PER_SLICE // (self.compiled.most_work + 100)
         if cache and cache.helps and loaded.code.tuned:
             code = deferred_loop(self.compiled.target, "transition_cache")
-            cached = code.now() if loaded.tuned else code.if_ready()
+            cached = code.now() if loaded.tuned else code.if_ready(seconds)
         started = perf_counter()
         try:
             (cached or self._scan_loop).run(ctx, None)

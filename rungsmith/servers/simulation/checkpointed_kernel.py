@@ -6,7 +6,7 @@ from typing import NamedTuple, assert_never
 
 from emulator.engine import State
 from emulator.history.timeline import Action, Event, apply_action, replay_events
-from emulator.kernel.compiled_loops import loop_for
+from emulator.kernel.compiled_loops import deferred_loop
 from emulator.kernel.compiled_plant import compile_plant
 from emulator.kernel.engine import KernelEngine
 from emulator.signal_table import Rows
@@ -48,7 +48,7 @@ class KernelRunner:
         """Compiles all that a scan or a first force would otherwise wait for. It optimises none."""
         program = compile_plant(self.engine.plant, forceable=True)
         program.scan()
-        loop_for(program.target, "scan_loop")
+        deferred_loop(program.target, "scan_loop").now()
         self.advance(2)  # the first run builds tables
         self.load(self.power_up)
 

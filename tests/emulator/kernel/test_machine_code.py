@@ -1,12 +1,16 @@
 """Quick, tuned, generic and wide code all do the same."""
 
+from itertools import count
+
 import pytest
 from hypothesis import given, settings
 
 from benchmarks.support.relay_plants import busy_inputs, relay_logic, relay_plant
 from emulator.kernel import compiled_plant, jit, loop_driver
+from emulator.kernel import engine as kernel_engine
 from emulator.kernel.background import BackgroundCall
 from emulator.kernel.codegen import relay_scalar
+from emulator.kernel.compiled_loops import deferred_loop
 from emulator.kernel.engine import KernelEngine
 from emulator.reference import ReferenceEngine
 from ladder.model.signals import signals
@@ -93,3 +97,14 @@ def test_a_long_run_moves_to_tuned_code_and_loses_nothing(monkeypatch):
     assert not engine.code.tuned
     assert_same(expected, engine.run(200, rows, names))
     assert engine.code.tuned
+
+
+@pytest.mark.parametrize("looks", [5, 40, 10**6])
+def test_python_calls_the_scans_until_the_loop_is_ready(looks, monkeypatch):
+    loop, answers = deferred_loop(jit.host(), "scan_loop"), count()
+    monkeypatch.setattr(loop, "if_ready", lambda *_: loop.now() if next(answers) > looks else None)
+    monkeypatch.setattr(kernel_engine, "VALUES_PER_SLICE", 100)
+    plant = random_plant(2)
+    engines = ReferenceEngine(plant), KernelEngine(plant)
+    work_out_alike(*engines, held_inputs(plant, 60, 0, (1, 2, 30)), 0)
+    assert next(answers) > min(looks, 40)
