@@ -5,11 +5,9 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from emulator.engine import Engine
 from emulator.property_checker import PropertyChecker
-from emulator.signal_table import Rows, row_type, without_repeats
+from emulator.signal_table import Rows, joined, row_type, without_repeats
 from emulator.traces import Trace
 from ladder.model.signals import SignalPart, merged
 from ladder.model.types import Value
@@ -39,18 +37,22 @@ def run(
     most = scans
     if trace:
         most = max(_BYTES_AT_ONCE // row_type(engine.plant, record).itemsize, 1)
-    size = min(1024, most)
+    size, is_idle = 1024, False
     while (left := start + scans - engine.scans) > 0:
         began = time.perf_counter()
+        # Each scan could add a row. So a slice may only be longer if it ends at its first change.
+        length = size if is_idle else min(size, most)
+        stop_on = [*dict.fromkeys([*checker.signals, *record])] if is_idle else checker.signals
         try:
-            rows = advance(engine, min(size, left), inputs, writes, record, checker.signals)
+            rows = advance(engine, min(length, left), inputs, writes, record, stop_on)
         finally:  # the run may be resumed after a Ctrl-C, and this scan must not go unchecked
             checker.update()
         if trace:
             trace.add(rows, engine.scans)
         progress(engine.scans - start)
+        is_idle = len(rows) == 1 and length >= most
         if time.perf_counter() - began < _SECONDS_AT_ONCE:
-            size = min(size * 4, most)
+            size = min(length * 4, scans)
 
 
 def advance(
@@ -73,4 +75,4 @@ def advance(
             at += 1
         pause = min(writes[at].scan, end) if at < len(writes) else end
         recorded.append(engine.run(pause - engine.scans, inputs, record, stop_on))
-    return without_repeats(np.concatenate(recorded))
+    return without_repeats(joined(recorded))

@@ -8,7 +8,17 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.signal_table import SCAN, Rows, in_every_scan, row_type, without_repeats
+from emulator.signal_table import (
+    SCAN,
+    Rows,
+    as_bytes,
+    in_every_scan,
+    joined,
+    numpy_type,
+    offset_in,
+    row_type,
+    without_repeats,
+)
 from ladder.model.literals import show_real
 from ladder.model.plant import Plant
 from ladder.model.signals import signals
@@ -42,7 +52,7 @@ class Trace(ABC):
 
     def _changes(self, rows: Rows) -> Rows:
         """Drops the first row if it changed nothing: each `Engine.run` records its first scan."""
-        if self._last is not None and len(without_repeats(np.append(self._last, rows[:1]))) == 1:
+        if self._last is not None and len(without_repeats(joined([self._last, rows[:1]]))) == 1:
             return rows[1:]
         return rows
 
@@ -60,6 +70,13 @@ class CsvTrace(Trace):
         super().__init__(plant, names)
         self._file = file
         self._every_scan = every_scan
+        # All the columns of one type are written at once: their numbers, and their bytes in a row.
+        self._by_type = {type: (list[int](), list[int]()) for type in self.types}
+        row = row_type(plant, names)
+        for column, (name, type) in enumerate(zip(names, self.types, strict=True)):
+            columns, places = self._by_type[type]
+            columns.append(column)
+            places += range(start := offset_in(row, name), start + row[name].itemsize)
         csv.writer(file, lineterminator="\n").writerow([TIME_COLUMN, *map(heading, names)])
 
     def _write(self, rows: Rows, scans: int) -> None:
@@ -74,12 +91,16 @@ class CsvTrace(Trace):
 
     def _lines(self, rows: Rows) -> None:
         """For speed, numpy builds the text as a table of bytes, whose padding is then dropped."""
-        comma, newline = (np.full((len(rows), 1), ord(mark), np.uint8) for mark in ",\n")
         seconds, ms = np.divmod(rows[SCAN] * self.plant.scan, 1000)
-        parts = [_cells(seconds, Type.LINT), _FRACTIONS[ms]]
-        for name, type in zip(self.names, self.types, strict=True):
-            parts += [comma, _cells(rows[name], type)]
-        table = np.hstack([*parts, newline])
+        parts = [np.hstack([_cells(seconds, Type.LINT), _FRACTIONS[ms]])]
+        owners = [np.full(parts[0].shape[1], -1)]  # the column that each byte of a line belongs to
+        for type, (columns, places) in self._by_type.items():
+            values = as_bytes(rows).take(places, axis=1).view(numpy_type(type)).reshape(-1)
+            cells = np.insert(_cells(values, type), 0, ord(","), axis=1)
+            parts.append(cells.reshape(len(rows), -1))
+            owners.append(np.repeat(columns, cells.shape[1]))
+        line = np.hstack(parts).take(np.concatenate(owners).argsort(kind="stable"), axis=1)
+        table = np.hstack([line, np.full((len(rows), 1), ord("\n"), np.uint8)])
         self._file.write(table.tobytes().replace(b"\0", b"").decode("ascii"))
 
 

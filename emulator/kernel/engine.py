@@ -11,7 +11,7 @@ from emulator.kernel.compiled_loops import deferred_loop
 from emulator.kernel.loaded_plant import LoadedPlant
 from emulator.kernel.loop_driver import LoopDriver
 from emulator.kernel.machine_code import CompiledScan
-from emulator.signal_table import Rows, columns, without_repeats
+from emulator.signal_table import Rows, columns, joined, without_repeats
 from emulator.stepping_engine import SteppingEngine
 from ladder.lowering.ir import Lowering
 from ladder.lowering.to_ir import lower
@@ -144,7 +144,7 @@ class KernelEngine(SteppingEngine):
         self, scans: int, inputs: Rows | None, record: Sequence[str], stop_on: Sequence[str]
     ) -> Rows:
         """After installing, Python calls the scans itself while numba compiles the loop."""
-        end, at_start, parts = self.scans + scans, [*map(self.read, stop_on)], []
+        end, at_start, parts = self.scans + scans, [*map(self.read, stop_on)], list[Rows]()
         width = 1 + len(record) + len(stop_on) + (0 if inputs is None else len(columns(inputs)))
         while not parts or self.scans < end:
             started, left = perf_counter(), end - self.scans
@@ -157,4 +157,4 @@ class KernelEngine(SteppingEngine):
             self._loop.if_ready(perf_counter() - started)
             if any_changed(at_start, [*map(self.read, stop_on)]):
                 break
-        return without_repeats(np.concatenate(parts)) if parts[1:] else parts[0]
+        return without_repeats(joined(parts)) if parts[1:] else parts[0]

@@ -4,7 +4,8 @@ A variable is either declared at its address, or copied to and from it by statem
 a value from outside is put at the address alone, and after a scan the address must hold the tag.
 """
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from emulator.engine import same_value
@@ -19,6 +20,7 @@ from ladder.model.settings import settings
 from ladder.model.signals import signals
 from ladder.source.spans import Span
 
+_INDEX = re.compile(r"\[-?\d+\]")
 _PINS = {Section.INPUT: "VAR_INPUT", Section.OUTPUT: "VAR_OUTPUT"}
 
 
@@ -58,6 +60,16 @@ def wrong_declarations(
             cause = "is not retained" if kept else "is retained"
         if cause:
             yield plc.declaration(name), f"{name} {cause} in the ST, unlike in the plant"
+
+
+def shortened_arrays(
+    plc: VirtualPlc, variables: Iterable[str], missing: Iterable[str]
+) -> Iterator[tuple[Span, str]]:
+    """A local array may be removed. If only some elements are, an index can pass its end."""
+    lacking = {_INDEX.sub("[]", name): name for name in missing if "[" in name}
+    for name in variables if lacking else ():
+        if absent := lacking.pop(_INDEX.sub("[]", name), None):
+            yield plc.declaration(name), f"the array in the ST has no {absent}, unlike in the plant"
 
 
 def _is_fixed(field: Field) -> bool:

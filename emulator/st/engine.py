@@ -9,7 +9,12 @@ from typing import NamedTuple
 from emulator.engine import State, any_changed
 from emulator.expression_probe import signals_in
 from emulator.row_blocks import Reader
-from emulator.st.configuration_checks import IoMapping, check_task, wrong_declarations
+from emulator.st.configuration_checks import (
+    IoMapping,
+    check_task,
+    shortened_arrays,
+    wrong_declarations,
+)
 from emulator.st.datatypes import Scalar
 from emulator.st.dialects import DIALECTS, Dialect
 from emulator.st.lexer import bad_st
@@ -102,6 +107,7 @@ class StEngine(SteppingEngine):
         self._getters |= {name: partial(outside.values.__getitem__, name) for name in beside}
         self._copy_to_judge(judged)
         self.missing = [n for n in known if n not in self._plain and n not in self._getters]
+        self.faults += shortened_arrays(self.controller, variables, self.missing)
 
         shared = {name: slots for name, slots in self._slots.items() if len(slots) == 2}
         self._to_field = [(slots[0].getter(), slots[1].put) for slots in shared.values()]

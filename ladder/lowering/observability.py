@@ -71,6 +71,10 @@ class Observability:
                     element.legs, self._each_with_others(observable, dead), strict=True
                 ):
                     yield from self.decisions(leg, alone)
+            elif not isinstance(
+                element, model.Pulse | model.Box | model.Action | model.Untranslated
+            ):
+                assert_never(element)
             if element is not series[0]:
                 observable = _observable_before(self._transfer(element), observable)
 

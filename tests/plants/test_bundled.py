@@ -43,7 +43,11 @@ def test_its_scenarios_pass_and_reach_all_that_is_reachable(name):
 
 
 def test_its_scenarios_cover_it(name):
-    (coverage,) = coverage_report.measure(bundled(name)[1])
+    scenarios = bundled(name)[1]
+    (coverage,) = coverage_report.empty_reports(scenarios).values()
+    for scenario in scenarios:
+        if scenario.plant is coverage.plant:
+            coverage.add(scenario)
     assert (coverage.percent("coil"), coverage.percent("timer")) == (100, 100)
     assert coverage.percent("contact") >= 90
 

@@ -67,6 +67,8 @@ class GoalFinder:
 
     def first_rows(self, rows: Rows) -> dict[CoverageGoal, int]:
         """The goals that are reached, each with the first row that reaches it."""
+        if not len(rows):  # a plant without a single value records nothing
+            return {}
         holds = (as_bytes(rows).take(self._bytes, axis=1) & self._masks != 0) == self._values
         hits = holds.copy()
         hits[0] &= ~self._falls

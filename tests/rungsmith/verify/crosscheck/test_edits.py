@@ -267,3 +267,14 @@ def test_a_setting_that_the_rungs_clear_is_written_again_in_the_replay(edited, c
     assert result.exit_code == 1 and "#" not in result.output
     words = ("crosscheck", "sump.yaml", "--replay", "sump-mismatch.yaml")
     assert (cli(*words, "--st", "sump.st").exit_code, cli(*words).exit_code) == (1, 0)
+
+
+def test_a_local_array_that_was_made_shorter_is_a_mismatch_though_no_run_reaches_its_end(edited):
+    plant = """name: sump
+inputs: {push: }
+locals: {log: {type: "ARRAY[0..4999] OF INT"}, at: {type: INT}}
+rungs: [[rising(push), assign: {"log[at]": 1, at: at + 1}]]
+"""
+    result = edited("iec", "ARRAY[0..4999]", "ARRAY[0..3999]", plant=plant)
+    assert result.exit_code == 1
+    assert "the array in the ST has no log[4999]" in result.output
