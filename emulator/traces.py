@@ -47,7 +47,7 @@ class Trace(ABC):
         """`scans` is how many have run in all."""
         if len(rows):
             self._write(rows, scans)
-            self._last = rows[-1:].copy()
+            self._last = joined([rows[-1:]])  # a copy
         self.scans = scans
 
     def _changes(self, rows: Rows) -> Rows:

@@ -7,13 +7,12 @@ from emulator.kernel import cache as disk
 from emulator.kernel import jit
 from emulator.kernel.aligned_memory import Bytes, aligned_zeros
 from emulator.kernel.codegen.run_module import RunShape
-from emulator.kernel.codegen.scan_module import ScanIr, scan_ir
+from emulator.kernel.codegen.scan_module import ScanIr, is_small, scan_ir
 from emulator.kernel.codegen.simd import avx
 from emulator.kernel.compiled_loops import CompiledLoop
 from emulator.kernel.deferred_code import DeferredCode
 from emulator.kernel.idle_watch import IdleWatch
 from emulator.kernel.machine_code import CompiledScan, linked_loop_code, quick_code, tuned_code
-from emulator.kernel.planning import thresholds
 from emulator.kernel.planning.control_flow import PlannedPlant
 from emulator.kernel.planning.memory_layout import MemoryLayout
 from emulator.kernel.signal_tables import WatchedSignals
@@ -65,9 +64,8 @@ class CompiledPlant:
 
     def linked_loop(self, shape: RunShape) -> DeferredCode[CompiledLoop]:
         if shape not in self._loops:
-            program = self.program
-            is_small = len(program.procedures) == 1 and self.node_count <= thresholds.LOOP_NODES
-            compile = partial(linked_loop_code, shape, program if is_small else None, self.target)
+            inlined = self.program if is_small(self.program) else None
+            compile = partial(linked_loop_code, shape, inlined, self.target)
             key = partial(self._key, repr(shape))
             self._loops[shape] = DeferredCode(key, compile, CompiledLoop, LINKING_SECONDS)
         return self._loops[shape]

@@ -16,7 +16,6 @@ from emulator.stepping_engine import SteppingEngine
 from ladder.lowering.ir import Lowering
 from ladder.lowering.to_ir import lower
 from ladder.model.plant import Alarm, Plant
-from ladder.model.signals import merged
 from ladder.model.types import Value
 
 VALUES_PER_SLICE = 10_000  # that Python reads and writes between two looks for the loop
@@ -44,17 +43,18 @@ class KernelEngine(SteppingEngine):
         self.scans_worked = 0  # scans that were executed, not fast-forwarded
         self._loaded = LoadedPlant(plant, lowering, compiled)
         self._layout = self._loaded.layout
+        self._slots = self._layout.slots
         self._loop = deferred_loop(self._loaded.compiled.target, "scan_loop")
         self._driver: LoopDriver | None = None
         self._stand_in = 0
 
     def read(self, name: str) -> Value:
-        offset, format, preset = self._layout.slots[name]
+        offset, format, preset = self._slots[name]
         value: Value = format.unpack_from(self._loaded.memory, offset)[0]
         return value if preset is None else min(value * self.plant.scan, preset)
 
     def poke(self, name: str, value: Value) -> None:
-        offset, format, _ = self._layout.slots[name]
+        offset, format, _ = self._slots[name]
         format.pack_into(self._loaded.memory, offset, value)
         if name in self._layout.port_enables:
             self._loaded.uses_ports = True
@@ -88,9 +88,8 @@ class KernelEngine(SteppingEngine):
     def scan(self) -> None:
         loaded = self._loaded
         code = loaded.code_for(self.forced)
-        for part, enable, data in self._layout.ports if loaded.uses_ports else ():
-            if self.read(enable.name):
-                self.write_all(merged([(part, self.read(data.name))], self.read, {}).items())
+        if loaded.uses_ports:
+            self._write_ports()
         code.call(loaded.address)
         self.scans_worked += 1
         if not self.scans_worked % STEPS_PER_LOOK:
@@ -98,6 +97,10 @@ class KernelEngine(SteppingEngine):
             loaded.look_for_tuned_code(nodes * SECONDS_PER_NODE)
 
     def step(self, stop_on: tuple[str, ...] = ()) -> bool:
+        if not stop_on:
+            self.scan()
+            self.scans += 1
+            return False
         if (format := self._layout.joint_format(stop_on)) is None:
             return super().step(stop_on)
         before = format.unpack_from(self._loaded.memory)
@@ -139,6 +142,12 @@ class KernelEngine(SteppingEngine):
             yield
         finally:
             (self.skip, loaded.tuned), self._stand_in = settings, 0
+
+    def _write_ports(self) -> None:
+        for part, enable, data in self._layout.ports:
+            if self.read(enable.name):
+                name = part.signal.name
+                self.write(name, part.written_into(self.read(name), self.read(data.name)))
 
     def _run_until_loop_is_ready(
         self, scans: int, inputs: Rows | None, record: Sequence[str], stop_on: Sequence[str]

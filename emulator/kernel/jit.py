@@ -70,9 +70,10 @@ class Module:
             if not value.is_declaration and value.name not in names:
                 value.linkage = "internal"
 
-    def optimise(self) -> None:
+    def optimise(self, join_neighbours: bool = False) -> None:
+        """`join_neighbours` makes vectors of like work on adjacent memory. It slows relay logic."""
         options = llvm.create_pipeline_tuning_options(2)
-        options.slp_vectorization = False  # it makes relay logic slower
+        options.slp_vectorization = join_neighbours
         passes = llvm.create_pass_builder(self._target.machine(2), options)
         passes.getModulePassManager().run(self.ir, passes)
 

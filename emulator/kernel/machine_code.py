@@ -33,7 +33,7 @@ def tuned_code(program: Program, target: jit.Target) -> bytes:
     started = perf_counter()
     source = scan_ir(program, target, tuned=True)
     module = jit.Module(source.text, target)
-    module.optimise()
+    module.optimise(join_neighbours=any(each.lanes for each in program.procedures))  # their pins
     return _finish(module, source, started, level=2)
 
 

@@ -8,23 +8,22 @@ from typing import assert_never
 
 from emulator.kernel import program
 from emulator.kernel.operator_ir import IrBuilder, ir_constant, ir_type, stored_type
-from emulator.kernel.planning.frames import LANE_MULTIPLE
+from emulator.kernel.planning.thresholds import VECTOR_LANES
 from emulator.kernel.program import GAPS, Address, Procedure
 from ladder.lowering.netlist import NodeType
 from ladder.model.types import Type
 
 _LOGIC = {"and": "and", "or": "or", "xor": "xor", "not": "xor"}
 _LANES_INDEPENDENT = ", !llvm.access.group !0"
-_IN_STATE = ", !tbaa !7"  # so that it cannot be taken for an access to a row: see `run_module`
-_METADATA = f"""
-!0 = distinct !{{}}
-!1 = !{{!"llvm.loop.parallel_accesses", !0}}
-!2 = !{{!"llvm.loop.vectorize.width", i32 {LANE_MULTIPLE}}}
-!3 = !{{!"llvm.loop.interleave.count", i32 1}}
-!4 = !{{!"llvm.loop.unroll.disable"}}
-!5 = !{{!"memory"}}
-!6 = !{{!"state", !5, i64 0}}
-!7 = !{{!6, !6, i64 0}}
+_IN_STATE = ", !tbaa !6"  # so that it cannot be taken for an access to a row: see `run_module`
+_METADATA = """
+!0 = distinct !{}
+!1 = !{!"llvm.loop.parallel_accesses", !0}
+!2 = !{!"llvm.loop.interleave.count", i32 1}
+!3 = !{!"llvm.loop.unroll.disable"}
+!4 = !{!"memory"}
+!5 = !{!"state", !4, i64 0}
+!6 = !{!5, !5, i64 0}
 """
 
 SUPPORT = (
@@ -105,14 +104,17 @@ class ProcedureWriter:
         self._before = IrBuilder("before")
         self._flags: dict[Address, str] = {}
 
-    def text(self, attributes: str) -> str:
+    def text(self, attributes: str, widest: int) -> str:
+        """A vector gets at most the `widest` number of lanes."""
         procedure = self._procedure
         for at in procedure.live:
             self._write(at)
         lines, metadata = self._code.lines, ""
         if procedure.lanes:
             lines = self._in_loop()
-            metadata = f"{self._loop} = distinct !{{{self._loop}, !1, !2, !3, !4}}\n"
+            width = next(width for width in VECTOR_LANES if procedure.lanes % width == 0)
+            hints = f'!1, !2, !3, !{{!"llvm.loop.vectorize.width", i32 {min(width, widest)}}}'
+            metadata = f"{self._loop} = distinct !{{{self._loop}, {hints}}}\n"
         body = "\n".join(lines)
         head = f"define internal {signature(procedure)} {attributes} nounwind"
         return f"{head} {{\nstart:\n{body}\nret void\n}}\n{metadata}"

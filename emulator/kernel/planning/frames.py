@@ -10,6 +10,7 @@ from typing import TypeAlias
 from weakref import WeakKeyDictionary
 
 from emulator.kernel.aligned_memory import BLOCK, round_up
+from emulator.kernel.planning import thresholds
 from emulator.kernel.planning.control_flow import PlannedCircuit, PlannedPlant
 from emulator.kernel.planning.steps import ENABLE
 from ladder import model
@@ -21,7 +22,6 @@ from ladder.model.plant import Section
 from ladder.model.types import Array, DataType, Structure, Type, Value
 
 CLOCK = "#clock"  # milliseconds since the first power-up
-LANE_MULTIPLE = 16  # a group is padded to this many lanes, so that its loop has no remainder
 # Unless a frame is packed, each value that the scan writes is padded to this size. A load next to
 # a byte that was just stored can stall the CPU, which can make a whole scan four times as slow.
 PADDED_BYTES = 4
@@ -167,7 +167,7 @@ class FrameBuilder:
     ) -> None:
         for calls in circuit.lane_groups:
             inner = self._frame_for(calls, once, in_lanes=True)
-            lanes, offset = round_up(len(calls), LANE_MULTIPLE), round_up(frame.size, BLOCK)
+            lanes, offset = _lanes_for(len(calls)), round_up(frame.size, BLOCK)
             frame.size = offset + lanes * inner.size
             for lane, call in enumerate(calls):
                 keeps = kept or call.retain
@@ -195,6 +195,12 @@ class FrameBuilder:
             self.add_logic(frame, block, every_scan, literals)
             frame.size = round_up(frame.size, 8)
         return self._frames[key]
+
+
+def _lanes_for(instances: int) -> int:
+    """Whole vectors, so that the loop over the lanes has no remainder."""
+    *wide, narrow = (round_up(instances, width) for width in thresholds.VECTOR_LANES)
+    return next((lanes for lanes in wide if lanes <= instances * thresholds.LANE_PADDING), narrow)
 
 
 def _common_literals(calls: Sequence[model.Call], block: PlannedCircuit) -> dict[str, model.Const]:

@@ -146,7 +146,9 @@ class Instance(ExpressionTranslator):
     def _if(self, step: If) -> None:
         net, cost = self.net, step.body_cost
         condition = self.value(step.condition)
-        pays = step.is_rare or cost.size >= thresholds.BRANCH_FROM or not cost.is_straight
+        is_wiring = bool(self.circuit.lane_groups)
+        least = thresholds.BRANCH_FROM_BESIDE_LANES if is_wiring else thresholds.BRANCH_FROM
+        pays = step.is_rare or cost.size >= least or not cost.is_straight
         if condition != net.false:
             with net.branch(condition) if pays and net.can_branch else net.only_if(condition):
                 self.run(step.body, is_conditional=True)

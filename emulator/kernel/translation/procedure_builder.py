@@ -91,6 +91,9 @@ class ProcedureBuilder(ScanBuilder):
                 Type.BOOL, Member(Type.BOOL, Use.MEMORY), offset=place.offset + self.program.forced
             )
             happens = self.and_(happens, self.not_(self._load(Operand(flag, index))))
+        if happens not in (self.true, self.false) and self._is_wiring(operand):
+            self._store_or_discard(place, value, happens)
+            return
         if happens != self.true:
             value = self.select(happens, value, self._load(operand))
         if index:
@@ -206,6 +209,20 @@ class ProcedureBuilder(ScanBuilder):
             self._contents[address] = at
             self._unread_stores.pop(address, None)
         return at
+
+    def _is_wiring(self, operand: Operand) -> bool:
+        """Whether it is one of the many adjacent BOOLs that go in and out of vector lanes."""
+        place, is_scalar = operand.place, not (self.lanes or self.is_relay_logic)
+        is_byte = place.type is Type.BOOL and not place.is_padded and place.base == program.STATE
+        is_unread = not operand.subscript and place.address not in self._contents
+        return self.program.has_lanes and is_scalar and is_byte and is_unread
+
+    def _store_or_discard(self, place: Place, value: int, happens: int) -> None:
+        """Loading the old value would stall, just after the store to its neighbour."""
+        distance = self.program.discarded.offset - place.address.offset
+        offset = self.select(happens, *(self.const(n, Type.LINT) for n in (0, distance)))
+        self._effect(program.Store(place.address), value, offset)
+        self._watch_value(place)
 
     def _copy_bytes(self, to: Operand, source: Operand) -> None:
         place, zero = to.place, self.const(0, Type.LINT)

@@ -45,6 +45,8 @@ class ProgramBuilder:
         self.changed = Address(STATE, self.allocate(1))
         # This far after each byte of the state is another, which says whether it is forced.
         self.forced = self.allocate(layout.size) if forceable else None
+        self.discarded = Address(STATE, self.allocate(1))  # takes the stores that do not happen
+        self.has_lanes = any(circuit.lane_groups for circuit in layout.plan.top_level)
         self.initial: int | None = None  # likewise for its initial value, if a `reset` needs it
         self.two_scans = False  # it takes two scans, not one, to see how fast the timers advance
         self.only_plain_ages = True
