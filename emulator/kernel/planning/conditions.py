@@ -21,6 +21,11 @@ class _Case(NamedTuple):
     selector: model.Expr
     value: int
 
+    @property
+    def key(self) -> tuple[str, Type]:
+        """Equal for equal selectors. Their text leaves out a conversion to a wider type."""
+        return unparse(self.selector), scalar_type(self.selector)
+
 
 def terms(condition: model.Expr, defined: Definitions) -> Iterator[model.Expr]:
     """The conditions that must all be true for this one to be."""
@@ -49,7 +54,7 @@ def with_range_tests(sections: list[Section], costs: Costs) -> Iterator[Section]
     That holds even if they change `step`: while it is outside a range, no rung in there runs.
     """
     cases = [(section, _case_of(section)) for section in sections]
-    for selector, group in groupby(cases, lambda pair: pair[1] and unparse(pair[1].selector)):
+    for selector, group in groupby(cases, lambda pair: pair[1] and pair[1].key):
         run = list(group)
         if selector:
             yield from _tree([(section, case) for section, case in run if case], costs)

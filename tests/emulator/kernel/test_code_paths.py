@@ -174,9 +174,10 @@ def sequence(seed, steps=50):
     """Rungs that wait for a step number. Many change it, so several can run in one scan."""
     rng = random.Random(seed)
     numbers = list(range(steps)) if seed % 2 else rng.choices(range(-5, steps), k=steps)
+    numbers[rng.randrange(steps)] = 2**16 + 2  # too large for the type of `step`
     rungs = (
         f"  - [{rng.choice(['step = {}', '{} = step', 'a and step = {}']).format(n)},"
-        f" assign: {{sum: sum * 3 + {n}}}, assign: {{step: {rng.choice(['step', 'to', n + 1])}}}]\n"
+        f" assign: {{sum: sum * 3 + {n}}}, assign: {{step: {rng.choice(['step', 'to', (n + 1) % 99])}}}]\n"
         for n in numbers
     )
     return parse_plant(f"""
