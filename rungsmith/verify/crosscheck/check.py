@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from emitters.st.export import field_listing
@@ -21,6 +22,7 @@ from rungsmith.verify.crosscheck.edited_st_interface import InterfaceCheck
 from rungsmith.verify.crosscheck.lockstep import UNLIMITED, Divergence, Lockstep, LockstepState
 from rungsmith.verify.crosscheck.mismatch_diagnosis import MismatchDiagnosis
 from rungsmith.verify.crosscheck.result import Crosscheck, Mismatch
+from rungsmith.verify.crosscheck.shadowed_st import ShadowedStEngine
 from rungsmith.verify.crosscheck.st_source import listing_to_check
 from rungsmith.verify.crosscheck.stimulus import Stimulus, edit_runs, random_runs, scenario_run
 from rungsmith.verify.verdict_assumptions import Assumptions
@@ -73,10 +75,15 @@ def crosscheck(
             return replace(found, mismatch=Mismatch.of_declaration(*fault))
         return _with_edits(found, engine) if st else found
 
-    result = compared(engine := StEngine(plant, listing, field, target))
+    engine = ShadowedStEngine(plant, listing, field, target)
     # A multiple of a TIME is exact by the standard, but not in matiec, which this target is for.
-    if result.ok and target == "iec" and engine.controller.program.operators.scales_time:
-        other = compared(StEngine(plant, listing, field, IEC_UNDER_MATIEC)).mismatch
+    may_differ = target == "iec" and engine.controller.program.operators.scales_time
+    under_matiec = partial(StEngine, plant, listing, field, IEC_UNDER_MATIEC)
+    if may_differ and not st:  # edited text has further checks, which a shadow does not get
+        engine.add_shadow(under_matiec())
+    result = compared(engine)
+    if result.ok and may_differ and not engine.shadow:
+        other = compared(under_matiec()).mismatch
         return replace(result, mismatch=other and replace(other, under="matiec"))
     return result
 
