@@ -62,14 +62,13 @@ def as_bytes(rows: Rows) -> NDArray[np.uint8]:
 
 def joined(parts: Sequence[Rows]) -> Rows:
     """Like `np.concatenate` for rows of one type, which that would check column by column."""
-    return np.concatenate([as_bytes(rows) for rows in parts]).reshape(-1).view(parts[0].dtype)
+    return np.frombuffer(np.concatenate([as_bytes(rows) for rows in parts]).ravel(), parts[0].dtype)
 
 
 def picked(rows: Rows, which: NDArray[Any]) -> Rows:
     """A copy of `rows[which]`, which numpy would make column by column."""
     whole = np.dtype((np.void, rows.itemsize))
-    found: Rows = rows.view(whole)[which].view(rows.dtype)
-    return found
+    return np.frombuffer(rows.view(whole)[which], rows.dtype)  # `view` would check each column
 
 
 def in_every_scan(changes: Rows, start: int, stop: int) -> Rows:

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from operator import call
+from sys import intern
 from typing import Any, assert_never
 
 from ladder import model
@@ -49,8 +51,7 @@ class Evaluator:
             mask = 1 << place.index
             return lambda on: put(arithmetic.wrap(get() | mask if on else get() & ~mask, type))
         if isinstance(place.type, Type) and place.fixed_name:
-            name = self.prefix + place.fixed_name
-            return lambda value: memory.write(name, value)
+            return partial(memory.write, intern(self.prefix + place.fixed_name))
         locate, is_whole = self._locator(place), not isinstance(place.type, Type)
 
         def put_located(value: Any) -> None:
@@ -154,8 +155,7 @@ class Evaluator:
     def _ref(self, ref: model.Ref) -> Getter:
         values = self.memory.values
         if isinstance(ref.type, Type) and ref.fixed_name:
-            name = self.prefix + ref.fixed_name
-            return lambda: values[name]
+            return partial(values.__getitem__, intern(self.prefix + ref.fixed_name))
         locate, type = self._locator(ref), ref.type
         if isinstance(type, Type):
             return lambda: values[name] if (name := locate()) else type.zero

@@ -223,6 +223,9 @@ class RunningCircuit:
 
 
 def _in_series(steps: list[PowerFunction]) -> PowerFunction:
+    if len(steps) == 1:
+        return steps[0]
+
     def series(power: bool) -> bool:
         for step in steps:
             power = step(power)
