@@ -21,7 +21,8 @@ rungs:
 def test_memory_is_flat(tmp_path, goal, figure):
     plant, trace = tmp_path / "flasher.yaml", tmp_path / "trace.csv"
     plant.write_text(FLASHER, encoding="utf-8")
-    rungsmith("run", plant, "--scans", 1)  # or the first run's peak would be the compiler's
+    # Or the peak would be that of the process which compiles.
+    rungsmith("run", plant, "--scans", LONG, "--trace", trace)
     costs = []
     for scans in (SHORT, LONG):
         costs.append(rungsmith("run", plant, "--scans", scans, "--trace", trace))

@@ -62,7 +62,7 @@ class LoopDriver:
         ctx, loaded, end = self._ctx, self._loaded, engine.scans + scans
         recorded, stops = (self._signals(tuple(names)) for names in (record, stop_on))
         if scans <= 0:
-            return np.empty(0, recorded.row)
+            return np.frombuffer(b"", recorded.row)
         _rows, spans = self._set_inputs(inputs, engine.scans, end)  # the context points into both
         self._set_watches(recorded, stops)
         ctx.scan, ctx.skip, ctx.must_record = engine.scans, engine.skip, bool(record)
@@ -85,10 +85,10 @@ class LoopDriver:
                 ctx.must_mark = 1
         self._best_inner_loop(shape, seconds)  # so that the last slice counts too
         if not record:
-            return np.empty(0, recorded.row)
+            return np.frombuffer(b"", recorded.row)
         *full, last = buffers
         used = last[: len(last) - (ctx.out_end - ctx.out)]
-        return recorded.finish(np.concatenate([*full, used]).view(recorded.row))
+        return recorded.finish(np.frombuffer(np.concatenate([*full, used]).data, recorded.row))
 
     def _run_slice(
         self, engine: _Engine, end: int, cache: TransitionCache | None, seconds: float

@@ -177,7 +177,8 @@ def sequence(seed, steps=50):
     numbers[rng.randrange(steps)] = 2**16 + 2  # too large for the type of `step`
     rungs = (
         f"  - [{rng.choice(['step = {}', '{} = step', 'a and step = {}']).format(n)},"
-        f" assign: {{sum: sum * 3 + {n}}}, assign: {{step: {rng.choice(['step', 'to', (n + 1) % 99])}}}]\n"
+        f" assign: {{sum: sum * 3 + {n}}},"
+        f" assign: {{step: {rng.choice(['step', 'to', (n + 1) % 99])}}}]\n"
         for n in numbers
     )
     return parse_plant(f"""
