@@ -89,4 +89,4 @@ except KeyboardInterrupt:
             scans, counted = map(int, process.communicate(timeout=20)[0].split())
         finally:
             process.kill()
-    assert scans == counted
+    assert (scans - counted) % 2**32 == 0  # optimised code can count far enough to wrap a DINT
