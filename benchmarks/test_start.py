@@ -90,6 +90,7 @@ def longest_pause(plant_file, cache):
 def first_run(tmp_path_factory):
     """The cache after one long run of another plant, and that run's longest pause."""
     folder = tmp_path_factory.mktemp("first_run")
+    (folder / "cache").mkdir()  # the tiny run ends before anything is stored there
     pause, _ = longest_pause(named("topeka")[0].save(folder), folder / "cache")
     return folder / "cache", pause
 
