@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from emulator.batch.threads import ctrl_c_delayed, in_threads, usable_cores
 from emulator.kernel.engine import KernelEngine
-from emulator.signal_table import SCAN, Rows, in_every_scan, numpy_type, row_type
+from emulator.signal_table import SCAN, Rows, in_every_scan, joined, numpy_type, row_type
 from ladder.model.plant import Alarm, Claim, Plant, Property
 from ladder.model.signals import signals
 
@@ -130,7 +130,7 @@ class ScalarBatchEngine:
         while engine.scans < stop:
             parts.append(engine.run(stop - engine.scans, inputs, record, self._watched[instance]))
             self._check_properties(instance)
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+        return parts[0] if len(parts) == 1 else joined(parts)
 
     def _check_properties(self, instance: int) -> None:
         """From the scan that breaks an assumption on, only the other assumptions are checked."""

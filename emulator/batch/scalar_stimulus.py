@@ -1,4 +1,4 @@
-"""Random inputs for the scalar fuzzer, with the same habits as the lanes of the bit-sliced one.
+"""Makes random inputs for the scalar fuzzer, in the same way as for the bit-sliced one.
 
 Each run has its own resting values, its own set of active inputs and its own waiting times.
 """

@@ -83,9 +83,13 @@ class CompiledPlant:
         return written
 
     def _key(self, kind: str) -> str:
+        return disk.key_for(self.target, self._identity, kind)
+
+    @cached_property
+    def _identity(self) -> str:
         """From all that the code depends on. Not the plant's text: a mutant has none of its own."""
         text, relay_text, size = self._quick_ir
-        return disk.key_for(self.target, text, relay_text, f"{size} {self.layout.packed} {kind}")
+        return disk.key_for(self.target, text, relay_text, str(size))
 
     @cached_property
     def _quick_ir(self) -> ScanIr:

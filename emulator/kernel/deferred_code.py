@@ -1,4 +1,4 @@
-"""Optimised code that a run does without until it is ready."""
+"""Compiles code in the background, while a run goes on with slower code."""
 
 import threading
 from collections.abc import Callable

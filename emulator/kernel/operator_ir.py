@@ -112,9 +112,7 @@ class IrBuilder:
                 wides = [self.convert(arg, types[0], Type.LINT) for arg in args]
                 return self.emit(f"sub i64 {', '.join(wides)}") if len(args) == 2 else wides[0]
             case "with_bits":
-                t, on = ir_type(types[0]), self.emit(f"sext i1 {args[1]} to {ir_type(types[0])}")
-                rest = self.emit(f"and {t} {a}, {~int(node.value) % (1 << types[0].bits)}")
-                return self.emit(f"or {t} {rest}, {self.emit(f'and {t} {on}, {node.value}')}")
+                return self._with_bits(a, args[1], int(node.value), types[0])
             case "differs":
                 old, bits = ir_type(types[0]), f"i{types[0].bits}"
                 a, b = (self.emit(f"bitcast {old} {arg} to {bits}") for arg in args)
@@ -144,10 +142,14 @@ class IrBuilder:
                 masked = self.emit(f"and {ir_type(types[0])} {a}, {1 << int(node.value)}")
                 return self.convert(masked, types[0], Type.BOOL)
             case "with_bit":
-                t, on = ir_type(type), self.convert(args[1], Type.BOOL, type)
-                rest = self.emit(f"and {t} {a}, {~(1 << int(node.value)) % (1 << type.bits)}")
-                return self.emit(f"or {t} {rest}, {self.emit(f'shl {t} {on}, {node.value}')}")
+                return self._with_bits(a, args[1], 1 << int(node.value), type)
         return self._on_reals(op, args, type) if type.is_real else self._on_integers(op, args, type)
+
+    def _with_bits(self, word: str, on: str, mask: int, type: Type) -> str:
+        t = ir_type(type)
+        rest = self.emit(f"and {t} {word}, {~mask % (1 << type.bits)}")
+        bits = self.emit(f"and {t} {self.emit(f'sext i1 {on} to {t}')}, {mask}")
+        return self.emit(f"or {t} {rest}, {bits}")
 
     def _on_integers(self, op: str, args: Sequence[str], type: Type) -> str:
         t, a = ir_type(type), args[0]

@@ -102,7 +102,6 @@ class Program:
     procedures: list[Procedure]
     gaps: int
     size: int  # of the memory that it uses
-    is_packed: bool  # BOOLs stand next to each other, as SIMD code for relay logic needs
 
     @property
     def node_count(self) -> int:

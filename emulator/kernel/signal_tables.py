@@ -27,7 +27,6 @@ class CopyTable:
                 spans[-1][2] += type.itemsize
             else:
                 spans.append([in_row, in_state, type.itemsize])
-        self.in_state = [(offset, size) for _, offset, size in spans]
         self.to_state = tuple((in_state, in_row, size) for in_row, in_state, size in spans)
         self.outwards, self.inwards = Table(spans), Table(self.to_state)
 
@@ -44,7 +43,7 @@ class WatchedSignals:
         self.row = row
         names = (row.names or ())[1:]
         self.copies = CopyTable(layout, row)
-        self.watch = WatchMask(layout.size, self.copies.in_state)
+        self.watch = WatchMask(layout.size, ((at, size) for at, _, size in self.copies.to_state))
         presets = ((name, layout.slots[name].preset) for name in names)
         self._presets = {name: preset for name, preset in presets if preset is not None}
         self.has_ages = bool(self._presets)

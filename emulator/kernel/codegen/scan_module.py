@@ -26,8 +26,7 @@ def scan_ir(program: Program, target: Target, tuned: bool) -> ScanIr:
     widest = 64 if target.has("avx512bw") else 32 if target.has("avx2") else 16
     for number, procedure in enumerate(program.procedures):
         if procedure.is_relay_logic:
-            wide = target if tuned and program.is_packed else None
-            source = _relay_ir(RelayNetlist(procedure, program), wide)
+            source = _relay_ir(RelayNetlist(procedure, program), target, tuned)
             text.append(f"declare {signature(procedure)} nounwind\n")
             relay_text.append(source.text)
             size = max(size, source.state_bytes)
@@ -53,8 +52,8 @@ def is_small(program: Program) -> bool:
     return is_plain and program.node_count <= thresholds.LOOP_NODES
 
 
-def _relay_ir(logic: RelayNetlist, target: Target | None) -> RelayIr:
-    if target and (writer := avx.writer_for(target)):
+def _relay_ir(logic: RelayNetlist, target: Target, tuned: bool) -> RelayIr:
+    if tuned and (writer := avx.writer_for(target)):
         scan = writer(logic)
         source = scan.source()
         if scan.cycles < scalar_cycles(len(logic.live)):

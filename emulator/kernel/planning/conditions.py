@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from emulator.kernel.planning import thresholds
 from emulator.kernel.planning.costs import Costs, cost_of
-from emulator.kernel.planning.steps import If, Routine, Section, total
+from emulator.kernel.planning.steps import If, Routine, Segment, total
 from ladder import model
 from ladder.model.expressions import conjunction, scalar_type
 from ladder.model.types import Type
@@ -16,7 +16,7 @@ Definitions = Mapping[str, model.Expr]  # the value of each temporary variable
 
 
 class _Case(NamedTuple):
-    """A section that does nothing unless `selector` is `value`."""
+    """A segment that does nothing unless `selector` is `value`."""
 
     selector: model.Expr
     value: int
@@ -48,23 +48,23 @@ def is_rare(condition: model.Expr, defined: Definitions) -> bool:
     )
 
 
-def with_range_tests(sections: list[Section], costs: Costs) -> Iterator[Section]:
+def with_range_tests(segments: list[Segment], costs: Costs) -> Iterator[Segment]:
     """Rungs like `step = 1`, `step = 2` and so on become a tree of tests on ranges of `step`.
 
     That holds even if they change `step`: while it is outside a range, no rung in there runs.
     """
-    cases = [(section, _case_of(section)) for section in sections]
+    cases = [(segment, _case_of(segment)) for segment in segments]
     for selector, group in groupby(cases, lambda pair: pair[1] and pair[1].key):
         run = list(group)
         if selector:
-            yield from _tree([(section, case) for section, case in run if case], costs)
+            yield from _tree([(segment, case) for segment, case in run if case], costs)
         else:
-            yield from (section for section, _ in run)
+            yield from (segment for segment, _ in run)
 
 
-def _tree(cases: list[tuple[Section, _Case]], costs: Costs) -> Iterator[Section]:
+def _tree(cases: list[tuple[Segment, _Case]], costs: Costs) -> Iterator[Segment]:
     if len(cases) < 2 * thresholds.FEW_CASES:
-        yield from (section for section, _ in cases)
+        yield from (segment for segment, _ in cases)
         return
     size = max(thresholds.FEW_CASES, -(-len(cases) // thresholds.FEW_CASES))
     for start in range(0, len(cases), size):
@@ -75,13 +75,13 @@ def _tree(cases: list[tuple[Section, _Case]], costs: Costs) -> Iterator[Section]
             model.Op(">=", (selector, low), Type.BOOL),
             model.Op("<=", (selector, high), Type.BOOL),
         )
-        sections = tuple(_tree(some, costs))
-        body = Routine(sections, total(section.cost for section in sections))
-        yield costs.section(None, (costs.if_(conjunction(*ends), (body,), is_rare=True),))
+        segments = tuple(_tree(some, costs))
+        body = Routine(segments, total(segment.cost for segment in segments))
+        yield costs.segment(None, (costs.if_(conjunction(*ends), (body,), is_rare=True),))
 
 
-def _case_of(section: Section) -> _Case | None:
-    match section.body:
+def _case_of(segment: Segment) -> _Case | None:
+    match segment.body:
         case (If(condition=condition, is_rare=True),) if not cost_of([condition]).may_alarm:
             return next(filter(None, map(_as_case, terms(condition, {}))), None)
     return None

@@ -10,7 +10,7 @@ from emulator.kernel.planning.conditions import is_rare, with_range_tests
 from emulator.kernel.planning.costs import Costs
 from emulator.kernel.planning.lane_grouping import LaneGrouping, accesses
 from emulator.kernel.planning.relay_runs import is_largely_relay_logic
-from emulator.kernel.planning.steps import If, Routine, Section, Step, Steps, total
+from emulator.kernel.planning.steps import If, Routine, Segment, Step, Steps, total
 from ladder import model
 from ladder.lowering import ir
 from ladder.lowering.to_ir import lower, lower_properties
@@ -70,49 +70,49 @@ class PlannedCircuit:
         return self._subroutines[name]
 
     def _routine(self, body: ir.IrBody, is_shared: bool = False) -> Routine:
-        sections: list[Section] = []
+        segments: list[Segment] = []
         for are_rungs, statements in groupby(body, lambda each: isinstance(each, ir.LoweredRung)):
             if not are_rungs:  # such as the properties
-                sections.append(self._costs.section(None, tuple(self._steps(tuple(statements)))))
+                segments.append(self._costs.segment(None, tuple(self._steps(tuple(statements)))))
                 continue
-            sections += (section for rung in statements for section in self._sections(rung))
-        return self._joined(list(self._with_jumps(sections)), is_shared)
+            segments += (segment for rung in statements for segment in self._segments(rung))
+        return self._joined(list(self._with_jumps(segments)), is_shared)
 
-    def _joined(self, sections: list[Section], is_shared: bool = False) -> Routine:
-        sections = self._lanes.regroup(list(with_range_tests(sections, self._costs)))
-        return Routine(tuple(sections), total(each.cost for each in sections), is_shared)
+    def _joined(self, segments: list[Segment], is_shared: bool = False) -> Routine:
+        segments = self._lanes.regroup(list(with_range_tests(segments, self._costs)))
+        return Routine(tuple(segments), total(each.cost for each in segments), is_shared)
 
-    def _sections(self, rung: ir.IrStatement) -> list[Section]:
+    def _segments(self, rung: ir.IrStatement) -> list[Segment]:
         """A rung that only runs subroutines of its own gives way to their rungs."""
         assert isinstance(rung, ir.LoweredRung)
         body = _with_power_inlined(tuple(self._steps(rung.body)), self.temporaries)
         routines = [step for step in body if isinstance(step, Routine) and not step.is_shared]
         if len(routines) == len(body):
-            return [section for routine in routines for section in routine.sections]
-        section = self._costs.section(rung.rung, body)
-        if section.cost.may_alarm:
+            return [segment for routine in routines for segment in routine.segments]
+        segment = self._costs.segment(rung.rung, body)
+        if segment.cost.may_alarm:
             self.alarm_rungs.append(rung.rung)
-        return [section]
+        return [segment]
 
-    def _with_jumps(self, sections: list[Section]) -> Iterator[Section]:
+    def _with_jumps(self, segments: list[Segment]) -> Iterator[Segment]:
         """Lowering tests the jump flags in each rung. Rungs under the same flags need one test."""
         skipped: list[tuple[Rung | None, If]] = []
-        for section in sections:
-            test = _jump_test(section)
+        for segment in segments:
+            test = _jump_test(segment)
             if skipped and not (test and _shares_test(skipped[-1][1], test)):
                 yield self._under_one_test(skipped)
                 skipped = []
             if test:
-                skipped.append((section.rung, test))
+                skipped.append((segment.rung, test))
             else:
-                yield section
+                yield segment
         if skipped:
             yield self._under_one_test(skipped)
 
-    def _under_one_test(self, skipped: list[tuple[Rung | None, If]]) -> Section:
-        inner = self._joined([Section(rung, test.body, test.body_cost) for rung, test in skipped])
+    def _under_one_test(self, skipped: list[tuple[Rung | None, If]]) -> Segment:
+        inner = self._joined([Segment(rung, test.body, test.body_cost) for rung, test in skipped])
         rung, test = skipped[0]
-        return self._costs.section(rung, (self._costs.if_(test.condition, (inner,)),))
+        return self._costs.segment(rung, (self._costs.if_(test.condition, (inner,)),))
 
 
 def _with_joined_ifs(body: ir.IrBody, temporaries: Collection[str]) -> list[ir.IrStatement]:
@@ -139,8 +139,8 @@ def _with_power_inlined(body: Steps, temporaries: Collection[str]) -> Steps:
     return body
 
 
-def _jump_test(section: Section) -> If | None:
-    match section.body:
+def _jump_test(segment: Segment) -> If | None:
+    match segment.body:
         case (If() as test,):
             flags = [is_generated(ref.name) and not ref.path for ref in refs(test.condition)]
             return test if flags and all(flags) else None

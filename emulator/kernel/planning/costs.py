@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import assert_never
 
 from emulator.kernel.planning import thresholds
-from emulator.kernel.planning.steps import Cost, If, Routine, RunLanes, Section, Step, Steps, total
+from emulator.kernel.planning.steps import Cost, If, Routine, RunLanes, Segment, Step, Steps, total
 from ladder import model
 from ladder.lowering import ir
 from ladder.lowering.scan_builder import may_divide_by_zero
@@ -57,8 +57,8 @@ class Costs:
     def if_(self, condition: model.Expr, body: Steps, is_rare: bool = False) -> If:
         return If(condition, body, total(map(self.of, body)), is_rare)
 
-    def section(self, rung: Rung | None, body: Steps) -> Section:
-        return Section(rung, body, total(map(self.of, body)))
+    def segment(self, rung: Rung | None, body: Steps) -> Segment:
+        return Segment(rung, body, total(map(self.of, body)))
 
     def of(self, step: Step) -> Cost:
         match step:

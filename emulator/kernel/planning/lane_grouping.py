@@ -12,7 +12,7 @@ from typing import NamedTuple, assert_never
 
 from emulator.kernel.planning import thresholds
 from emulator.kernel.planning.costs import Costs
-from emulator.kernel.planning.steps import ENABLE, If, Routine, RunLanes, Section, Step, Steps
+from emulator.kernel.planning.steps import ENABLE, If, Routine, RunLanes, Segment, Step, Steps
 from ladder import model
 from ladder.lowering import ir
 from ladder.model.expressions import children, enclosing, refs, word_of
@@ -56,7 +56,7 @@ class Accesses:
                 self.read(step.condition)
                 inner = step.body
             case Routine():
-                inner = (each for section in step.sections for each in section.body)
+                inner = (each for segment in step.segments for each in segment.body)
             case _:
                 assert_never(step)
         for each in inner:
@@ -92,11 +92,11 @@ class _LaneCall(NamedTuple):
 
 
 class _Group:
-    """Calls that run together, and the sections that have to wait for them."""
+    """Calls that run together, and the segments that have to wait for them."""
 
     def __init__(self) -> None:
         self.calls: list[_LaneCall] = []
-        self.waiting: list[Section] = []
+        self.waiting: list[Segment] = []
         self._reads, self._writes = _Places(), _Places()
 
     def add(self, used: Accesses) -> None:
@@ -117,17 +117,17 @@ class LaneGrouping:
         self.groups: list[tuple[model.Call, ...]] = []
         self.saved: dict[str, Type] = {}
 
-    def regroup(self, sections: list[Section]) -> list[Section]:
-        blocks = Counter(call.block for call in _calls(sections))
+    def regroup(self, segments: list[Segment]) -> list[Segment]:
+        blocks = Counter(call.block for call in _calls(segments))
         for block, count in blocks.items():
             if count >= thresholds.FEWEST_LANES and self._costs.fits_lanes(block):
-                sections = self._regroup_block(sections, block)
-        return sections
+                segments = self._regroup_block(segments, block)
+        return segments
 
-    def _regroup_block(self, sections: list[Section], block: str) -> list[Section]:
-        chosen = {call.name for call in _calls(sections) if call.block == block}
+    def _regroup_block(self, segments: list[Segment], block: str) -> list[Segment]:
+        chosen = {call.name for call in _calls(segments) if call.block == block}
         while True:
-            parts = (part for section in sections for part in self._cut(section, chosen))
+            parts = (part for segment in segments for part in self._cut(segment, chosen))
             ordered, groups = self._order(parts)
             lonely = {
                 call.name
@@ -141,16 +141,16 @@ class LaneGrouping:
             chosen -= lonely
 
     def _order(
-        self, parts: Iterable[Section | _LaneCall]
-    ) -> tuple[list[Section], list[tuple[model.Call, ...]]]:
-        ordered: list[Section] = []
+        self, parts: Iterable[Segment | _LaneCall]
+    ) -> tuple[list[Segment], list[tuple[model.Call, ...]]]:
+        ordered: list[Segment] = []
         groups: list[tuple[model.Call, ...]] = []
         group = _Group()
 
         def close() -> None:
             if group.calls:
                 groups.append(tuple(each.call for each in group.calls))
-                ordered.append(self._costs.section(group.calls[0].rung, (RunLanes(groups[-1]),)))
+                ordered.append(self._costs.segment(group.calls[0].rung, (RunLanes(groups[-1]),)))
                 ordered.extend(group.waiting)
 
         for part in parts:
@@ -169,12 +169,12 @@ class LaneGrouping:
         close()
         return ordered, groups
 
-    def _lasting_accesses(self, section: Section) -> Accesses:
-        used = accesses(section.body)
+    def _lasting_accesses(self, segment: Segment) -> Accesses:
+        used = accesses(segment.body)
         return Accesses(used.reads - self._temporary_names, used.writes - self._temporary_names)
 
-    def _cut(self, section: Section, chosen: Collection[str]) -> Iterator[Section | _LaneCall]:
-        rung, body = section.rung, section.body
+    def _cut(self, segment: Segment, chosen: Collection[str]) -> Iterator[Segment | _LaneCall]:
+        rung, body = segment.rung, segment.body
         for at, step in enumerate(body):
             if (run := _call_in(step)) and run.call.name in chosen:
                 before, after = self._around(step, run)
@@ -185,11 +185,11 @@ class LaneGrouping:
                     self.saved[place] = type
                     before = (*before, model.Store(model.Ref(place, type), model.Ref(name, type)))
                     after = (model.Store(model.Ref(name, type), model.Ref(place, type)), *after)
-                yield self._costs.section(rung, before)
+                yield self._costs.segment(rung, before)
                 yield _LaneCall(rung, run.call)
-                yield from self._cut(self._costs.section(rung, after), chosen)
+                yield from self._cut(self._costs.segment(rung, after), chosen)
                 return
-        yield section
+        yield segment
 
     def _around(self, step: Step, run: ir.RunBlock) -> tuple[Steps, Steps]:
         """What a call does before and after it runs the block."""
@@ -210,8 +210,8 @@ class LaneGrouping:
         )
 
 
-def _calls(sections: Iterable[Section]) -> Iterator[model.Call]:
-    return (run.call for section in sections for step in section.body if (run := _call_in(step)))
+def _calls(segments: Iterable[Segment]) -> Iterator[model.Call]:
+    return (run.call for segment in segments for step in segment.body if (run := _call_in(step)))
 
 
 def _call_in(step: Step) -> ir.RunBlock | None:

@@ -57,7 +57,6 @@ class MemoryLayout:
 
     def __init__(self, plan: PlannedPlant, packed: bool) -> None:
         self.plan = plan
-        self.packed = packed
         self.ports = plan.ports
         frame = _top_frame(plan, FrameBuilder(plan, packed))
         for _, *hidden in self.ports:

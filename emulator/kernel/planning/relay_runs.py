@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from emulator.kernel.planning import thresholds
-from emulator.kernel.planning.steps import If, Routine, Section, Step, total
+from emulator.kernel.planning.steps import If, Routine, Segment, Step, total
 
 
-def relay_runs(sections: Iterable[Section]) -> Iterator[tuple[bool, list[Section]]]:
-    """All the sections, in stretches, each with whether it is such a one."""
-    for is_straight, group in groupby(sections, lambda section: section.cost.is_straight):
+def relay_runs(segments: Iterable[Segment]) -> Iterator[tuple[bool, list[Segment]]]:
+    """All the segments, in stretches, each with whether it is such a one."""
+    for is_straight, group in groupby(segments, lambda segment: segment.cost.is_straight):
         run = list(group)
-        cost = total(section.cost for section in run)
+        cost = total(segment.cost for segment in run)
         is_relay = (
             cost.size >= thresholds.RELAY_SIZE
             and cost.relay_size >= thresholds.BOOLEAN_SHARE * cost.size
@@ -30,7 +30,7 @@ def _size_in_runs(step: Step) -> int:
     if not isinstance(step, Routine) or step.cost.size < thresholds.RELAY_SIZE:
         return 0
     return sum(
-        section.cost.size if is_relay else sum(map(_size_in_runs, section.body))
-        for is_relay, run in relay_runs(step.sections)
-        for section in run
+        segment.cost.size if is_relay else sum(map(_size_in_runs, segment.body))
+        for is_relay, run in relay_runs(step.segments)
+        for segment in run
     )

@@ -37,8 +37,8 @@ class If:
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Section:
-    """A rung or a part of one. No temporary variable lives from one section to the next."""
+class Segment:
+    """A rung or a part of one. No temporary variable lives from one segment to the next."""
 
     rung: Rung | None
     body: Steps
@@ -49,7 +49,7 @@ class Section:
 class Routine:
     """The rungs of a circuit or a subroutine. One that `is_shared` has several callers."""
 
-    sections: tuple[Section, ...]
+    segments: tuple[Segment, ...]
     cost: Cost
     is_shared: bool = False
 

@@ -13,7 +13,7 @@ from emulator.kernel.planning.costs import calls_library
 from emulator.kernel.planning.frames import Frame, Member, Use, size_of
 from emulator.kernel.planning.places import Place
 from emulator.kernel.planning.relay_runs import relay_runs
-from emulator.kernel.planning.steps import ENABLE, If, Routine, RunLanes, Section, Step
+from emulator.kernel.planning.steps import ENABLE, If, Routine, RunLanes, Segment, Step
 from emulator.kernel.program import INSTANCE, STATE, Address
 from emulator.kernel.translation.procedure_builder import Operand, ProcedureBuilder, Subscript
 from emulator.kernel.translation.program_builder import Summary
@@ -155,7 +155,7 @@ class Instance(ExpressionTranslator):
 
     def _routine(self, routine: Routine, is_conditional: bool) -> None:
         if not self.net.can_branch:
-            self._sections(routine.sections)
+            self._segments(routine.segments)
         elif (routine.is_shared or is_conditional) and routine.cost.size > thresholds.SMALL_ROUTINE:
             if routine not in self.subroutines:
                 (inner := self._in_new_procedure())._in_parts(routine)
@@ -169,26 +169,26 @@ class Instance(ExpressionTranslator):
         has_netlists = self.net.program.layout.plan.has_relay_logic and self.net.pointers == (
             STATE,
         )
-        for is_relay_logic, sections in relay_runs(routine.sections):
+        for is_relay_logic, segments in relay_runs(routine.segments):
             if is_relay_logic and has_netlists:
-                (inner := self._in_new_procedure(is_relay_logic))._sections(sections)
+                (inner := self._in_new_procedure(is_relay_logic))._segments(segments)
                 self._call_own(inner.net.finish("relays"))
                 continue
-            pending = deque(sections)
+            pending = deque(segments)
             self._while_there_is_room(pending)
             while pending:
                 (inner := self._in_new_procedure())._while_there_is_room(pending)
                 self._call_own(inner.net.finish("rungs"))
 
-    def _while_there_is_room(self, pending: deque[Section]) -> None:
+    def _while_there_is_room(self, pending: deque[Segment]) -> None:
         while pending and len(self.net.nodes) < thresholds.PROCEDURE_NODES:
-            self._sections([pending.popleft()])
+            self._segments([pending.popleft()])
 
-    def _sections(self, sections: Iterable[Section]) -> None:
+    def _segments(self, segments: Iterable[Segment]) -> None:
         outer = self.rung
-        for section in sections:
-            self.rung = section.rung
-            self.run(section.body)
+        for segment in segments:
+            self.rung = segment.rung
+            self.run(segment.body)
         self.rung = outer
 
     def _in_new_procedure(self, is_relay_logic: bool = False) -> Instance:

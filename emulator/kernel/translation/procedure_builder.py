@@ -9,7 +9,7 @@ from emulator.kernel.planning import thresholds
 from emulator.kernel.planning.frames import CLOCK, Member, Use, size_of
 from emulator.kernel.planning.places import Place
 from emulator.kernel.program import Address, Effect, Procedure
-from emulator.kernel.translation.program_builder import ProgramBuilder, Span, Summary
+from emulator.kernel.translation.program_builder import ProgramBuilder, Summary, WrittenBytes
 from ladder.lowering.netlist import AGE, Age, Cell, Node
 from ladder.lowering.scan_builder import ScanBuilder
 from ladder.model.types import Array, Structure, Type, Value
@@ -52,7 +52,7 @@ class ProcedureBuilder(ScanBuilder):
         self._effects: dict[int, Effect] = {}
         self._contents: dict[Address, int] = {}
         self._unread_stores: dict[Address, int] = {}
-        self._writes: set[Span] = set()
+        self._writes: set[WrittenBytes] = set()
 
     @property
     def can_branch(self) -> bool:
@@ -178,7 +178,7 @@ class ProcedureBuilder(ScanBuilder):
         self._barrier(program.Call(callee.name, tuple(pointers)))
         given = dict(zip(callee.pointers, pointers, strict=True))
         self._writes.update(
-            Span(given[base].base, given[base].offset + offset, size, is_compared)
+            WrittenBytes(given[base].base, given[base].offset + offset, size, is_compared)
             for base, offset, size, is_compared in callee.writes
         )
 
@@ -241,12 +241,12 @@ class ProcedureBuilder(ScanBuilder):
     def _watch(self, place: Place) -> bool:
         """Have fast-forward compare it, unless it is too large. An in-out's copy is no state."""
         is_compared = place.lanes > 1 or place.span <= thresholds.COMPARED_BYTES
-        self._writes.add(Span(place.base, place.offset, place.span, is_compared))
+        self._writes.add(WrittenBytes(place.base, place.offset, place.span, is_compared))
         return is_compared or place.member.use is Use.SCRATCH
 
     def _watch_value(self, place: Place) -> None:
         size = place.span if place.lane is None else size_of(place.type)
-        self._writes.add(Span(place.base, place.address.offset, size))
+        self._writes.add(WrittenBytes(place.base, place.address.offset, size))
 
     def _barrier(self, effect: Effect, *args: int) -> None:
         self._effect(effect, *args)

@@ -16,7 +16,7 @@ from ladder.model.types import DataType
 GAP_BYTES = 8
 
 
-class Span(NamedTuple):
+class WrittenBytes(NamedTuple):
     """Memory that is written. Fast-forward compares it, or else relies on the flag `changed`."""
 
     base: str
@@ -31,7 +31,7 @@ class Summary:
 
     name: str
     pointers: tuple[str, ...]
-    writes: set[Span]  # leaving out ages and times
+    writes: set[WrittenBytes]  # leaving out ages and times
     gaps: list[bool] = field(default_factory=list)  # for each, whether it is a guard
 
 
@@ -45,9 +45,9 @@ class ProgramBuilder:
         self.changed = Address(STATE, self.allocate(1))
         # This far after each byte of the state is another, which says whether it is forced.
         self.forced = self.allocate(layout.size) if forceable else None
+        self.initial: int | None = None  # likewise for its initial value, if a `reset` needs it
         self.discarded = Address(STATE, self.allocate(1))  # takes the stores that do not happen
         self.has_lanes = any(circuit.lane_groups for circuit in layout.plan.top_level)
-        self.initial: int | None = None  # likewise for its initial value, if a `reset` needs it
         self.two_scans = False  # it takes two scans, not one, to see how fast the timers advance
         self.only_plain_ages = True
         self.uses_clock = False
@@ -72,7 +72,7 @@ class ProgramBuilder:
             self.initial = self.allocate(self.layout.size)
         return self.initial
 
-    def add(self, procedure: Procedure, writes: Iterable[Span]) -> Summary:
+    def add(self, procedure: Procedure, writes: Iterable[WrittenBytes]) -> Summary:
         procedure.name += str(len(self._procedures))
         summary = Summary(procedure.name, procedure.pointers, set(writes))
         self.only_plain_ages &= has_only_plain_ages(procedure)
@@ -90,7 +90,5 @@ class ProgramBuilder:
         return summary
 
     def finish(self, scan: Summary) -> Program:
-        gaps, layout = self.allocate(GAP_BYTES * len(scan.gaps)), self.layout
-        return Program(
-            layout.plan.plant.scan, self._procedures, gaps, round_up(self.size), layout.packed
-        )
+        gaps = self.allocate(GAP_BYTES * len(scan.gaps))
+        return Program(self.layout.plan.plant.scan, self._procedures, gaps, round_up(self.size))
